@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.25)
+project(nines VERSION 0.1.0 DESCRIPTION "A language and compiler for the reliability of storage"
+        LANGUAGES C CXX)
+
+include(cmake/Options.cmake)
+include(cmake/Targets.cmake)
+
+find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
+
+foreach(folder
+    runtime/distributions runtime/report runtime/solve runtime/simulate runtime/fit
+    compiler/model compiler/syntax compiler/elaborate compiler/markov compiler/kernel compiler/cli)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
+
+include(CTest)
+if(BUILD_TESTING)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,31 @@
+# Compiler settings for the whole project.
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+find_program(NINES_CCACHE ccache)
+if(NINES_CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}
+      ${NINES_CCACHE})
+endif()
+
+set(NINES_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+if(NINES_SANITIZE)
+  add_compile_options(-fsanitize=${NINES_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=${NINES_SANITIZE})
+endif()
+
+set(NINES_WARNINGS -Wall -Wextra -Werror)
+# Designated initialisers are how options are passed, and they leave members out on purpose.
+list(APPEND NINES_WARNINGS -Wno-missing-field-initializers)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 reports overlapping copies inside std::string's operator+ (GCC bug 105651).
+  list(APPEND NINES_WARNINGS -Wno-restrict)
+endif()

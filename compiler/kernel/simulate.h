@@ -1,0 +1,33 @@
+// The simulation engine, from a Model to estimates.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "compiler/model/model.h"
+#include "runtime/simulate/options.h"
+
+namespace nines::kernel {
+
+// Where compiled kernels come from: the JIT, or the code inside a built simulator.
+class Kernels;
+// Keeps what it compiles, so models that differ only in numbers share a kernel. Thread-safe.
+// `cpu` is `avx512`, `avx2`, `baseline`, or empty for this machine's best.
+std::shared_ptr<Kernels> jit_kernels(const std::string& cpu = {});
+
+// Answers every query of the model. Throws ModelError for a fault met while running.
+simulate::Outcome run(const model::Model& model, Kernels& kernels,
+                      const simulate::Options& options);
+
+// The kernel's shape and the passes that applied, a line each.
+std::vector<std::string> explain(const model::Model& model, const simulate::Options& options);
+std::string emit_llvm(const model::Model& model, const simulate::Options& options,
+                      const std::string& cpu = {});
+// One mission that ends in a loss, event by event.
+std::string trace(const model::Model& model, Kernels& kernels, const simulate::Options& options);
+
+// The names that Options::disabled_passes takes.
+std::vector<std::string> pass_names();
+
+}  // namespace nines::kernel

@@ -1,0 +1,62 @@
+// What a simulation is asked to do, and what it gives back.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "runtime/report/estimate.h"
+
+namespace nines::simulate {
+
+struct Loss {
+  int64_t mission = 0;
+  double time = 0;
+  double amount = 0;
+  double weight = 1;
+  int32_t cause = 0;
+  bool first = false;  // of its history
+};
+
+struct Progress {
+  std::span<const Estimate> estimates;  // one for each query
+  int64_t missions = 0;
+  double fraction = 0;  // of the work, as now foreseen
+};
+
+// Loss queries on a grid of times, from the same missions as the model's own queries.
+struct CurveRequest {
+  QueryKind kind = QueryKind::loss_probability;  // or losses
+  std::optional<int> cause;
+  std::vector<double> times;  // rising
+};
+
+struct Options {
+  double precision = 0.01;
+  std::optional<int64_t> missions;
+  bool rare_sampling = true;
+  double time_limit = 60;  // seconds; may be infinite
+  uint64_t seed = 1;
+  int threads = 1;
+  std::vector<std::string> disabled_passes;
+  std::vector<CurveRequest> curves;
+
+  // Given an estimate for each query: the queries that undecided requirements read.
+  std::function<std::vector<int>(std::span<const Estimate>)> undecided;
+  // These are called by one thread at a time. Losses come in order of mission.
+  std::function<void(const Progress&)> on_progress;
+  std::function<void(const Loss&)> on_loss;
+  const std::atomic<bool>* interrupted = nullptr;
+};
+
+struct Outcome {
+  std::vector<Estimate> estimates;            // one for each query
+  std::vector<std::vector<Estimate>> curves;  // one for each request and time
+  int64_t missions = 0;
+};
+
+}  // namespace nines::simulate
