@@ -1,0 +1,13 @@
+// Drops what no query can observe, so that chains have fewer states and kernels do less work.
+#pragma once
+
+#include "compiler/model/model.h"
+
+namespace nines::model {
+
+// Keeps the variables, statements and events that can change some query's value. Losses are
+// dropped too if no query is about them. Queries, causes, populations, binders and locals keep
+// their numbers; variables and events are renumbered, in order.
+Model prune(const Model& model);
+
+}  // namespace nines::model
