@@ -1,0 +1,55 @@
+// Commands and their flags as plain data. Parsing, help, the man page and shell completion all
+// read these tables, so they cannot disagree.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace nines::driver {
+
+namespace exit_code {
+constexpr int success = 0;
+constexpr int failed = 1;      // a requirement fails, or the engines disagree
+constexpr int bad_input = 2;   // nothing is on stdout
+constexpr int incomplete = 3;  // what is known is printed and marked
+}  // namespace exit_code
+
+struct Flag {
+  std::string name;   // `--seed`, or `-o,--output`
+  std::string value;  // `N`; empty for a switch. `FILE…` is completed as a path.
+  std::string help;
+  // Called for each use, in order. The text of a UserError is put after the flag and its value.
+  std::function<void(const std::string&)> set;
+  std::vector<std::string> choices;  // if any, the only values taken
+};
+
+struct Operands {
+  std::string usage;  // `MODEL...`, `OLD NEW`
+  size_t least = 0;
+  size_t most = 0;
+};
+constexpr size_t any_number = ~size_t{0};
+
+struct Command {
+  std::string name;
+  std::string summary;      // one line
+  std::string description;  // may be empty; paragraphs are separated by line breaks
+  Operands operands;
+  std::vector<Flag> flags;
+  std::vector<std::string> examples;  // whole command lines
+  // Gives the exit code. UserError and ModelError are printed, and exit with 2.
+  std::function<int(const std::vector<std::string>& operands)> action;
+};
+
+// All of `main` for a program with several commands, and for a program that is one command.
+// `version` is the whole text of `--version`.
+int run_program(const Command& program, const std::vector<Command>& commands,
+                const std::string& version, int argc, const char* const* argv);
+int run_program(const Command& program, const std::string& version, int argc,
+                const char* const* argv);
+
+// `0.1.0`
+std::string version_number();
+
+}  // namespace nines::driver
