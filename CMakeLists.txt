@@ -9,7 +9,7 @@ find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
 foreach(folder
-    runtime/distributions runtime/report runtime/solve runtime/simulate runtime/fit
+    runtime/text runtime/distributions runtime/report runtime/solve runtime/simulate runtime/fit
     compiler/model compiler/syntax compiler/elaborate compiler/markov compiler/kernel compiler/cli)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})

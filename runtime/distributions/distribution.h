@@ -22,7 +22,7 @@ enum class Family {
   linear_hazard,  // n times, n rates
   phases,         // n failure rates, n - 1 rates of moving on
   empirical,      // n times
-  mixture,        // n weights; n parts
+  mixture,        // n weights, which count in proportion to their sum; n parts
   earliest,       // n parts
   aged,           // age; one part
   shifted,        // shift; one part
@@ -45,6 +45,8 @@ std::optional<std::string> flaw(const Distribution& d);
 double cumulative_hazard(const Distribution& d, double t);  // -log P(delay > t)
 double hazard(const Distribution& d, double t);             // continuous from the right
 double cdf(const Distribution& d, double t);
+// The cumulative hazard of `aged(d, age)` at `t`, without building it.
+double cumulative_hazard_since(const Distribution& d, double age, double t);
 double mean(const Distribution& d);
 // The least time at which the cumulative hazard reaches `h`; infinite if it never does.
 double time_at_hazard(const Distribution& d, double h);

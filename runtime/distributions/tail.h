@@ -1,0 +1,70 @@
+// What the files of this folder share. Every question is asked of a life of some age, and `aged`
+// only passes a greater age down, so that no hazard is found by subtracting two large ones.
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <optional>
+
+#include "runtime/distributions/distribution.h"
+#include "runtime/distributions/scratch.h"
+
+namespace nines::tails {
+
+constexpr double forever = std::numeric_limits<double>::infinity();
+constexpr double rounding = std::numeric_limits<double>::epsilon();
+// The age of a life of which nothing is known. One of age 0 has survived an atom at 0.
+constexpr double unborn = -1;
+
+inline double lived(double age) { return age > 0 ? age : 0; }
+inline double older(double age, double by) { return by > 0 ? lived(age) + by : age; }
+// A life that starts after `shift`: its own age, and the time until it starts.
+inline double age_after_shift(double age, double shift) {
+  return age >= shift ? age - shift : unborn;
+}
+inline double wait_for_shift(double age, double shift) {
+  return age >= shift ? 0 : shift - lived(age);
+}
+// No hazard gathers at a rate of zero, even for ever.
+inline double gathered(double rate, double t) { return rate == 0 || t == 0 ? 0 : rate * t; }
+// The cumulative hazard, from whichever of the two probabilities is the accurate one.
+inline double hazard_from_shares(double failed, double surviving) {
+  return failed < 0.5 ? -std::log1p(-failed) : -std::log(surviving);
+}
+inline const Distribution& chosen(const Distribution& d) {
+  return d.parts[static_cast<size_t>(d.numbers[0])];
+}
+
+struct Tail {
+  double cumulative = 0;
+  double hazard = 0;
+};
+
+// The hazard gathered over the `t` hours after `age`, and the hazard at their end. A jump within
+// `slack` after the end counts as reached, since shifting a time rounds it.
+Tail tail(const Distribution& d, double age, double t, double slack = 0);
+
+// The logarithm of each part's share of a mixture's survivors at `age`.
+void log_shares(const Distribution& d, double age, Scratch<double>& shares);
+
+// The time after `age` in which the hazard `h` gathers, where a formula gives it.
+std::optional<double> invert_directly(const Distribution& d, double age, double h);
+// The same by iteration, for a time known to lie in (low, high].
+double invert_by_search(const Distribution& d, double age, double h, double low, double high);
+
+// A hazard in steps or through points (steps.cpp).
+Tail steps_tail(const Distribution& d, double age, double t, double slack);
+double steps_inverse(const Distribution& d, double age, double h);
+
+// Hidden phases (phases.cpp).
+Tail phases_tail(const Distribution& d, double age, double t);
+double phases_mean(const Distribution& d, double age);
+double phases_sample(const Distribution& d, double age, Random& random);
+size_t reachable_phases(const Distribution& d);
+
+// Special functions (special.cpp), for a scale of 1.
+Tail normal_tail(double z);
+double normal_at_hazard(double h);
+Tail gamma_tail(double shape, double x);
+
+}  // namespace nines::tails
