@@ -1,0 +1,1 @@
+nines_library(model nines_distributions)

@@ -1,0 +1,114 @@
+#include "compiler/model/diagnostic.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <string_view>
+#include <utility>
+
+namespace nines {
+namespace {
+
+constexpr size_t shown_before = 100;  // bytes of a long line on either side of the fault
+constexpr size_t shown_after = 140;
+constexpr size_t shown_callers = 4;
+
+bool continues_character(char c) { return (static_cast<unsigned char>(c) & 0xc0) == 0x80; }
+
+size_t characters_in(std::string_view text) {
+  return text.size() - std::ranges::count_if(text, continues_character);
+}
+
+struct Line {
+  size_t number;
+  std::string_view before;  // the place's first byte
+  std::string_view after;
+};
+
+Line line_of(const Place& place) {
+  std::string_view text = place.file->text;
+  std::string_view head = text.substr(0, place.begin);
+  std::string_view tail = text.substr(head.size());
+  return {.number = 1 + static_cast<size_t>(std::ranges::count(head, '\n')),
+          .before = head.substr(head.rfind('\n') + 1),
+          .after = tail.substr(0, tail.find_first_of("\r\n"))};
+}
+
+// A model's text must not steer the terminal.
+std::string printable(std::string text) {
+  std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
+  return text;
+}
+
+std::string last_of(std::string_view text) {
+  if (text.size() <= shown_before) return std::string(text);
+  size_t start = text.size() - shown_before;
+  while (start < text.size() && continues_character(text[start])) ++start;
+  return "..." + std::string(text.substr(start));
+}
+
+std::string first_of(std::string_view text) {
+  if (text.size() <= shown_after) return std::string(text);
+  size_t end = shown_after;
+  while (end > 0 && continues_character(text[end])) --end;
+  return std::string(text.substr(0, end)) + "...";
+}
+
+std::string excerpt(const Place& place, std::string_view label, const std::string& message) {
+  if (!place.file) return fmt::format("{}: {}\n", label, printable(message));
+  Line line = line_of(place);
+  std::string before = last_of(line.before);
+  std::string after = first_of(line.after);
+  size_t carets = characters_in(std::string_view(after).substr(0, place.end - place.begin));
+  std::string margin = fmt::format("{:>5}", line.number);
+  return fmt::format("{}: {}: {}\n{} | {}\n{} | {}{}\n", printable(position_of(place)), label,
+                     printable(message), margin, printable(before + after),
+                     std::string(margin.size(), ' '), std::string(characters_in(before), ' '),
+                     std::string(std::max<size_t>(carets, 1), '^'));
+}
+
+bool in_library(const Place& place) { return place.file && place.file->is_library; }
+
+std::string render_all(const std::vector<Diagnostic>& diagnostics) {
+  std::string text;
+  for (const Diagnostic& diagnostic : diagnostics) text += render(diagnostic);
+  return text;
+}
+
+}  // namespace
+
+std::string text_at(const Place& place) {
+  if (!place.file || place.begin > place.file->text.size()) return "";
+  return place.file->text.substr(place.begin, place.end - place.begin);
+}
+
+std::string position_of(const Place& place) {
+  if (!place.file) return "";
+  Line line = line_of(place);
+  return fmt::format("{}:{}:{}", place.file->name, line.number, 1 + characters_in(line.before));
+}
+
+std::string render(const Diagnostic& diagnostic) {
+  // The headline is the line that the user can change.
+  const Place* headline = &diagnostic.place;
+  while (in_library(*headline) && headline->caller) headline = headline->caller.get();
+  std::string text = excerpt(*headline, "error", diagnostic.message);
+  if (headline != &diagnostic.place) text += excerpt(diagnostic.place, "note", "in the library");
+  const Place* caller = headline->caller.get();
+  for (size_t shown = 0; caller && shown < shown_callers; caller = caller->caller.get()) {
+    if (!caller->file || in_library(*caller)) continue;
+    text += excerpt(*caller, "note", "used here");
+    ++shown;
+  }
+  for (const std::string& note : diagnostic.notes) text += "note: " + printable(note) + "\n";
+  if (!diagnostic.help.empty()) text += "help: " + printable(diagnostic.help) + "\n";
+  return text;
+}
+
+ModelError::ModelError(std::vector<Diagnostic> diagnostics)
+    : std::runtime_error(render_all(diagnostics)), diagnostics_(std::move(diagnostics)) {}
+
+ModelError::ModelError(Diagnostic diagnostic)
+    : ModelError(std::vector<Diagnostic>{std::move(diagnostic)}) {}
+
+}  // namespace nines

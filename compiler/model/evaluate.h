@@ -1,0 +1,43 @@
+// The values of expressions that read no state.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "compiler/model/expr.h"
+
+namespace nines::model {
+
+// Gives nothing for an expression that reads state, a query, an input or a binder with no value,
+// for one that is an error, and for all once its steps are used up.
+class ConstantEvaluator {
+ public:
+  static constexpr int64_t default_steps = 50'000'000;
+
+  explicit ConstantEvaluator(int64_t steps = default_steps) : steps_left_(steps) {}
+
+  void bind(int binder, int64_t value);
+  std::optional<double> value(const Node& node);
+  std::optional<Distribution> distribution(const Node& node);
+
+  int64_t steps_left() const { return steps_left_; }
+
+ private:
+  std::optional<double> binder_value(int binder) const;
+  std::optional<double> strict(const Node& node);
+  std::optional<double> lazy(const Node& node);
+  std::optional<double> indexed(const Node& node);
+  std::optional<double> reduction(const Node& node);
+  std::optional<double> of_distribution(const Node& node);
+  std::optional<double> of_code(const Node& node);
+
+  std::vector<std::pair<int, int64_t>> binders_;
+  int64_t steps_left_;
+};
+
+// What a reduction gives for no members.
+double empty_reduction(Op op);
+
+}  // namespace nines::model

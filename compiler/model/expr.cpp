@@ -1,0 +1,159 @@
+#include "compiler/model/expr.h"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "compiler/model/evaluate.h"
+#include "compiler/model/fold.h"
+
+namespace nines::model {
+namespace {
+
+constexpr uint64_t largest_size = uint64_t{1} << 62;
+
+uint64_t mixed(uint64_t hash, uint64_t word) {
+  hash = (std::rotl(hash, 23) ^ word) * 0x9e3779b97f4a7c15;
+  return hash ^ (hash >> 29);
+}
+
+uint64_t bits_of(double value) { return std::bit_cast<uint64_t>(value); }
+
+uint64_t hash_of(const Node& node) {
+  uint64_t hash = mixed(static_cast<uint64_t>(node.op) * 4 + static_cast<uint64_t>(node.type), 1);
+  hash = mixed(mixed(mixed(hash, node.id), node.count), bits_of(node.value));
+  for (const Expr& operand : node.operands) hash = mixed(hash, operand->hash);
+  if (node.table) {
+    for (double entry : *node.table) hash = mixed(hash, bits_of(entry));
+  }
+  return hash;
+}
+
+bool is_state(Op op) {
+  return op == Op::variable || op == Op::local || op == Op::now || op == Op::progress ||
+         op == Op::chance || op == Op::cell;
+}
+
+void summarise(Node& node) {
+  node.size = 1;
+  node.reads_state = is_state(node.op);
+  std::vector<int>& free = node.free_binders;
+  free.clear();
+  if (node.op == Op::bound) free.push_back(node.id);
+  for (size_t i = 0; i < node.operands.size(); ++i) {
+    const Node& operand = *node.operands[i];
+    node.size = std::min(node.size + operand.size, largest_size);
+    node.reads_state |= operand.reads_state;
+    for (int binder : operand.free_binders) {
+      if (is_reduction(node.op) && i > 0 && binder == node.id) continue;
+      auto at = std::ranges::lower_bound(free, binder);
+      if (at == free.end() || *at != binder) free.insert(at, binder);
+    }
+  }
+}
+
+Type result_type(Op op, const std::vector<Expr>& operands) {
+  if (op >= Op::logical_and && op <= Op::less_equal) return Type::boolean;
+  if (op >= Op::add && op <= Op::modulo) return operands[0]->type;
+  switch (op) {
+    case Op::select:
+      return operands[1]->type;
+    case Op::chance:
+    case Op::any:
+    case Op::all:
+    case Op::decodable:
+      return Type::boolean;
+    case Op::bound:
+    case Op::to_index:
+      return Type::index;
+    case Op::distribution:
+      return Type::dist;
+    default:
+      return Type::number;
+  }
+}
+
+}  // namespace
+
+Expr make(Node node) {
+  summarise(node);
+  if (Expr folded = fold(node)) return folded;
+  node.hash = hash_of(node);
+  return std::make_shared<const Node>(std::move(node));
+}
+
+Expr make(Op op, std::vector<Expr> operands, Place place) {
+  Type type = result_type(op, operands);
+  return make({.op = op, .type = type, .operands = std::move(operands), .place = std::move(place)});
+}
+
+Expr with_operands(const Expr& e, std::vector<Expr> operands) {
+  if (operands == e->operands) return e;
+  return make({.op = e->op,
+               .type = e->type,
+               .id = e->id,
+               .count = e->count,
+               .value = e->value,
+               .operands = std::move(operands),
+               .table = e->table,
+               .place = e->place});
+}
+
+Expr boolean(bool value) { return make({.type = Type::boolean, .value = value ? 1.0 : 0.0}); }
+Expr number(double value) { return make({.type = Type::number, .value = value}); }
+Expr index(int64_t value) {
+  return make({.type = Type::index, .value = static_cast<double>(value)});
+}
+Expr bound(int binder) { return make({.op = Op::bound, .type = Type::index, .id = binder}); }
+Expr variable(int id, Type type, Expr member) {
+  return make({.op = Op::variable, .type = type, .id = id, .operands = {std::move(member)}});
+}
+
+std::optional<double> constant_value(const Expr& e) {
+  if (!e || e->op != Op::constant) return std::nullopt;
+  return e->value;
+}
+
+std::optional<Distribution> constant_distribution(const Expr& e) {
+  if (!e || e->reads_state || !e->free_binders.empty()) return std::nullopt;
+  return ConstantEvaluator().distribution(*e);
+}
+
+bool is_reduction(Op op) { return op >= Op::sum && op <= Op::all; }
+
+bool same(const Expr& a, const Expr& b) {
+  if (a == b) return true;
+  if (!a || !b || a->hash != b->hash) return false;
+  if (a->op != b->op || a->type != b->type || a->id != b->id || a->count != b->count) return false;
+  if (bits_of(a->value) != bits_of(b->value)) return false;
+  if (a->table != b->table &&
+      !(a->table && b->table && std::ranges::equal(*a->table, *b->table, {}, bits_of, bits_of))) {
+    return false;
+  }
+  return std::ranges::equal(a->operands, b->operands, same);
+}
+
+void visit(const Expr& e, const std::function<void(const Expr&)>& visitor) {
+  if (!e) return;
+  visitor(e);
+  for (const Expr& operand : e->operands) visit(operand, visitor);
+}
+
+Expr rewrite(const Expr& e, const std::function<Expr(const Expr&)>& rule) {
+  if (!e) return e;
+  std::vector<Expr> operands;
+  operands.reserve(e->operands.size());
+  for (const Expr& operand : e->operands) operands.push_back(rewrite(operand, rule));
+  return rule(with_operands(e, std::move(operands)));
+}
+
+Expr substitute(const Expr& e, int binder, const Expr& replacement) {
+  if (!e || !std::ranges::binary_search(e->free_binders, binder)) return e;
+  if (e->op == Op::bound) return replacement;
+  std::vector<Expr> operands = e->operands;
+  size_t open = is_reduction(e->op) && e->id == binder ? 1 : operands.size();
+  for (size_t i = 0; i < open; ++i) operands[i] = substitute(operands[i], binder, replacement);
+  return with_operands(e, std::move(operands));
+}
+
+}  // namespace nines::model
