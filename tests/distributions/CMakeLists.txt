@@ -1,0 +1,1 @@
+nines_test(distributions nines_distributions nines_text)
