@@ -5,9 +5,10 @@
 
 namespace nines::model {
 
-// Keeps the variables, statements and events that can change some query's value. Losses are
-// dropped too if no query is about them. Queries, causes, populations, binders and locals keep
-// their numbers; variables and events are renumbered, in order.
+// Folds variables that never change, then keeps the variables, statements and events that can
+// change some query's value. Losses are dropped too if no query is about them. Queries, causes,
+// populations, binders and locals keep their numbers; variables and events are renumbered, in
+// order.
 Model prune(const Model& model);
 
 }  // namespace nines::model
