@@ -8,7 +8,7 @@ from chains import LOST, YEAR, mean_time
 FOLDER = "examples/studies/xin/"
 MONTH = 730
 IDEMA = [0.5, 0.35, 0.25, 0.2, 0.222917]
-REBUILD = {(False, False): 5.9, (False, True): 0.54, (True, False): 8.8, (True, True): 0.97}
+REBUILD = {(False, False): 5.63, (False, True): 0.516, (True, False): 8.39, (True, True): 0.921}
 
 
 def squared_rate(first: int, last: int, replaced: dict[int, float] | None = None, oldest: bool = False) -> float:
