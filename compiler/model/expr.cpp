@@ -36,6 +36,7 @@ bool is_state(Op op) {
 
 void summarise(Node& node) {
   node.size = 1;
+  node.height = 1;
   node.reads_state = is_state(node.op);
   std::vector<int>& free = node.free_binders;
   free.clear();
@@ -43,6 +44,7 @@ void summarise(Node& node) {
   for (size_t i = 0; i < node.operands.size(); ++i) {
     const Node& operand = *node.operands[i];
     node.size = std::min(node.size + operand.size, largest_size);
+    node.height = std::max(node.height, operand.height + 1);
     node.reads_state |= operand.reads_state;
     for (int binder : operand.free_binders) {
       if (is_reduction(node.op) && i > 0 && binder == node.id) continue;

@@ -100,6 +100,7 @@ struct Node {
   // Filled in by `make`.
   uint64_t hash = 0;              // of all but the places
   uint64_t size = 1;              // nodes, counted as a tree
+  int height = 1;                 // of the tree
   bool reads_state = false;       // variable, local, now, progress, chance or cell, at any depth
   std::vector<int> free_binders;  // in rising order
 };

@@ -47,6 +47,13 @@ Expr fold_select(const Node& node) {
                   : make(Op::logical_or, {otherwise, a}, node.place);
 }
 
+Expr fold_choice(const Node& node) {
+  if (static_cast<Family>(node.id) != Family::choice) return nullptr;
+  auto which = constant_value(node.operands[0]);
+  bool known = which && *which >= 0 && *which + 1 < static_cast<double>(node.operands.size());
+  return known ? node.operands[static_cast<size_t>(*which) + 1] : nullptr;
+}
+
 Expr fold_equality(const Node& node) {
   const Expr& a = node.operands[0];
   const Expr& b = node.operands[1];
@@ -176,7 +183,7 @@ Expr fold(const Node& node) {
   if (is_reduction(node.op)) return fold_reduction(node);
   if (node.op == Op::select) return fold_select(node);
   if (node.op == Op::logical_and || node.op == Op::logical_or) return fold_connective(node);
-  if (node.op == Op::distribution) return nullptr;
+  if (node.op == Op::distribution) return fold_choice(node);
   if (std::ranges::all_of(node.operands, is_literal)) return evaluated(node);
   if (node.op == Op::equal || node.op == Op::not_equal) return fold_equality(node);
   if (node.op == Op::logical_not && node.operands[0]->op == Op::logical_not) {
