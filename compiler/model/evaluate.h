@@ -10,7 +10,7 @@
 
 namespace nines::model {
 
-// Gives nothing for an expression that reads state, a query, an input or a binder with no value,
+// Gives nothing for an expression that reads state, a query or a binder with no value,
 // for one that is an error, and for all once its steps are used up.
 class ConstantEvaluator {
  public:

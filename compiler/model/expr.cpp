@@ -31,7 +31,7 @@ uint64_t hash_of(const Node& node) {
 
 bool is_state(Op op) {
   return op == Op::variable || op == Op::local || op == Op::now || op == Op::progress ||
-         op == Op::chance || op == Op::cell;
+         op == Op::chance;
 }
 
 void summarise(Node& node) {

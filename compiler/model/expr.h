@@ -80,8 +80,8 @@ enum class Op {
   // One boolean for each row of `table`, which has `count` columns: is that chunk erased?
   decodable,
   // Kernel plans only.
-  input,  // the number's place among the kernel's inputs
-  cell,   // a value that is kept up to date; member
+  checked,  // a check; the number that must pass it
+  foreign,  // a function of the runtime; its numbers
 };
 
 struct Node;
@@ -101,7 +101,7 @@ struct Node {
   uint64_t hash = 0;              // of all but the places
   uint64_t size = 1;              // nodes, counted as a tree
   int height = 1;                 // of the tree
-  bool reads_state = false;       // variable, local, now, progress, chance or cell, at any depth
+  bool reads_state = false;       // variable, local, now, progress or chance, at any depth
   std::vector<int> free_binders;  // in rising order
 };
 

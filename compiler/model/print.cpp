@@ -14,14 +14,14 @@ namespace {
 constexpr size_t shown_table_entries = 16;
 
 constexpr std::array op_names = {
-    "constant", "variable", "bound",    "local",     "now",   "progress",  "chance", "query",
-    "table",    "select",   "and",      "or",        "not",   "==",        "!=",     "<",
-    "<=",       "+",        "-",        "*",         "/",     "mod",       "^",      "min",
-    "max",      "binomial", "-",        "exp",       "expm1", "log",       "log1p",  "log10",
-    "sqrt",     "abs",      "floor",    "ceil",      "round", "factorial", "number", "index",
-    "sum",      "product",  "min",      "max",       "any",   "all",       "dist",   "mean",
-    "cdf",      "hazard",   "quantile", "decodable", "input", "cell"};
-static_assert(op_names.size() > static_cast<size_t>(Op::cell));
+    "constant", "variable", "bound",    "local",     "now",     "progress",  "chance", "query",
+    "table",    "select",   "and",      "or",        "not",     "==",        "!=",     "<",
+    "<=",       "+",        "-",        "*",         "/",       "mod",       "^",      "min",
+    "max",      "binomial", "-",        "exp",       "expm1",   "log",       "log1p",  "log10",
+    "sqrt",     "abs",      "floor",    "ceil",      "round",   "factorial", "number", "index",
+    "sum",      "product",  "min",      "max",       "any",     "all",       "dist",   "mean",
+    "cdf",      "hazard",   "quantile", "decodable", "checked", "foreign"};
+static_assert(op_names.size() > static_cast<size_t>(Op::foreign));
 
 constexpr std::array family_names = {"never",         "fixed",  "exponential", "weibull",
                                      "lognormal",     "gamma",  "uniform",     "piecewise",
@@ -146,10 +146,7 @@ class ModelPrinter {
       case Op::bound:
         return binder(node.id);
       case Op::local:
-      case Op::input:
         return fmt::format("{}{}", name, node.id);
-      case Op::cell:
-        return fmt::format("cell{}[{}]", node.id, list(node.operands));
       case Op::now:
         return name;
       case Op::progress:
