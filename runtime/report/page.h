@@ -29,6 +29,7 @@ struct Table {
 
 struct Heading {
   std::string text;
+  bool major = false;  // in HTML, as large as the title
 };
 
 // With a tone it stands out as a banner.

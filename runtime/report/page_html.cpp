@@ -18,6 +18,7 @@ body { margin: 0 auto; padding: 24px 16px 56px; max-width: 1060px; background: v
   color: var(--ink); font: 15px/1.5 system-ui, sans-serif }
 h1, h2, p, li, figcaption, summary { overflow-wrap: anywhere }
 h1 { font-size: 1.6em; line-height: 1.2; margin: 0 0 .6em }
+h1 ~ h1 { margin-top: 2em }
 h2 { font-size: 1.15em; margin: 1.8em 0 .5em }
 .good { color: var(--good) } .bad { color: var(--bad) } .warning { color: var(--warning) }
 p.good, p.bad, p.warning { padding: 10px 14px; border-left: 4px solid; border-radius: 4px;
@@ -66,7 +67,7 @@ std::string class_attribute(Tone tone, bool numeric = false) {
 
 struct Html {
   std::string operator()(const Heading& heading) const {
-    return "<h2>" + escape_xml(heading.text) + "</h2>\n";
+    return fmt::format("<h{0}>{1}</h{0}>\n", heading.major ? 1 : 2, escape_xml(heading.text));
   }
   std::string operator()(const Paragraph& paragraph) const {
     return fmt::format("<p{}>{}</p>\n", class_attribute(paragraph.tone),

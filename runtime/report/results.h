@@ -1,0 +1,106 @@
+// What `nines run` found, with no trace of how: all that its outputs and `nines diff` need.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "runtime/report/estimate.h"
+#include "runtime/report/numbers.h"
+
+namespace nines::report {
+
+struct Setting {
+  std::string name;
+  std::string source;
+  bool operator==(const Setting&) const = default;
+};
+
+struct Measured {
+  std::string name;
+  Unit unit;
+  bool is_list = false;
+  std::vector<Estimate> values;
+  // With both engines, `values` are the chain's.
+  std::vector<Estimate> simulated;
+  std::optional<bool> engines_agree;
+  bool is_constant = false;  // it reads no query
+};
+
+enum class Verdict { holds, fails, undecided };
+
+struct Judged {
+  std::string title;
+  Verdict verdict = Verdict::undecided;
+  std::vector<Measured> evidence;  // the queries that it reads
+};
+
+// The percent change in a measure for one percent in a parameter.
+struct Effect {
+  std::string measure;
+  std::string parameter;
+  std::string from;  // the two values between which the slope was taken
+  std::string to;
+  Estimate elasticity;
+};
+
+struct Probe {
+  std::string source;
+  double value = 0;
+  Verdict verdict = Verdict::undecided;
+};
+
+// Where the requirements stop holding. With both ends, the change lies between them.
+struct Finding {
+  std::string parameter;
+  Unit unit;
+  std::optional<Probe> holds;
+  std::optional<Probe> fails;
+  std::vector<Probe> probes;  // in rising order
+  std::string shortfall;
+};
+
+struct Run {
+  std::vector<Setting> params;
+  std::vector<Measured> measures;
+  std::vector<Judged> requirements;
+  int64_t missions = 0;
+  std::optional<bool> engines_agree;
+  std::vector<std::string> disagreements;
+  std::vector<Effect> sensitivity;  // for each measure, the strongest first
+  std::optional<Finding> finding;
+  std::vector<std::string> notes;
+};
+
+struct Results {
+  std::string model;
+  std::string hash;  // of the text of the model and its imports
+  std::string version;
+  uint64_t seed = 1;
+  std::vector<std::string> swept;
+  std::vector<Run> runs;
+};
+
+std::string name_of(Verdict verdict);
+std::string name_of(Engine engine);
+// `life_spans[2]`, or just the name of what is no list.
+std::string label_of(const Measured& measure, size_t element);
+// Empty if the run has no such parameter.
+std::string source_of(const Run& run, const std::string& parameter);
+// `width=8, mttf=1000 h`; empty without a sweep.
+std::string point_of(const Results& results, const Run& run);
+// `nines(10 years) = 7.641 ± 0.004`
+std::string evidence_of(const Judged& requirement);
+
+// Fails if one does; holds if all do.
+Verdict overall(const std::vector<Judged>& requirements);
+bool falls_short(const Measured& measure);
+bool has_failure(const Run& run);
+bool is_incomplete(const Run& run);
+
+std::string joined(const std::vector<std::string>& parts, const std::string& separator = ", ");
+// Appends what is not there yet.
+void add_once(std::vector<std::string>& list, const std::string& item);
+
+}  // namespace nines::report
