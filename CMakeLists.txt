@@ -10,7 +10,8 @@ find_package(Threads REQUIRED)
 
 foreach(folder
     runtime/text runtime/distributions runtime/report runtime/solve runtime/simulate runtime/fit
-    compiler/model compiler/syntax compiler/elaborate compiler/markov compiler/kernel compiler/cli)
+    compiler/model compiler/syntax compiler/elaborate compiler/markov compiler/kernel
+    compiler/driver compiler/cli)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

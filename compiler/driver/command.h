@@ -24,6 +24,12 @@ struct Flag {
   std::vector<std::string> choices;  // if any, the only values taken
 };
 
+// `--output` of `-o,--output`.
+std::string long_name(const Flag& flag);
+// The flags with these long names, and those without.
+std::vector<Flag> only(std::vector<Flag> flags, const std::vector<std::string>& names);
+std::vector<Flag> without(std::vector<Flag> flags, const std::vector<std::string>& names);
+
 struct Operands {
   std::string usage;  // `MODEL...`, `OLD NEW`
   size_t least = 0;
@@ -48,6 +54,9 @@ int run_program(const Command& program, const std::vector<Command>& commands,
                 const std::string& version, int argc, const char* const* argv);
 int run_program(const Command& program, const std::string& version, int argc,
                 const char* const* argv);
+
+// Gives the exit code of `work`; or prints its error, and gives the code for that.
+int reporting_errors(const std::string& program, const std::function<int()>& work);
 
 // `0.1.0`
 std::string version_number();

@@ -1,0 +1,105 @@
+#include "compiler/cli/sources.h"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cstring>
+#include <filesystem>
+#include <optional>
+
+#include "runtime/report/user_error.h"
+
+namespace nines::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+// More than any model or saved result; git is cut off there.
+constexpr size_t most_git_bytes = size_t{256} << 20;
+
+std::string drained(int descriptor) {
+  std::string bytes;
+  std::array<char, 65536> buffer{};
+  while (bytes.size() < most_git_bytes) {
+    const ssize_t count = read(descriptor, buffer.data(), buffer.size());
+    if (count > 0) bytes.append(buffer.data(), count);
+    if (count == 0 || (count < 0 && errno != EINTR)) break;
+  }
+  close(descriptor);
+  return bytes;
+}
+
+// What git prints, or nothing if it fails. No shell sees the arguments.
+std::optional<std::string> git(std::vector<std::string> arguments, bool quiet = true) {
+  arguments.insert(arguments.begin(), "git");
+  std::vector<char*> words(arguments.size() + 1);
+  for (size_t i = 0; i < arguments.size(); ++i) words[i] = arguments[i].data();
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0)
+    throw UserError(std::string("cannot run git: ") + std::strerror(errno));
+
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  if (quiet) posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+  pid_t child = 0;
+  const int error = posix_spawnp(&child, "git", &actions, nullptr, words.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  close(ends[1]);
+  std::string output = drained(ends[0]);
+  if (error != 0) throw UserError(std::string("cannot run git: ") + std::strerror(error));
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+  if (!WIFEXITED(status) || WEXITSTATUS(status) != 0) return {};
+  return output;
+}
+
+// Git's own complaint is shown: it may be about the repository rather than the revision.
+std::string tree_of(const std::string& revision, const std::string& name) {
+  const auto id =
+      git({"rev-parse", "--verify", "--quiet", "--end-of-options", revision + "^{tree}"}, false);
+  if (!id)
+    throw UserError("`" + name + "` is no file, and git knows no revision `" + revision + "` here");
+  return id->substr(0, id->find('\n'));
+}
+
+// The path from the repository's top.
+std::string path_in(const std::string& tree, const std::string& path) {
+  const bool from_here = path.starts_with("./") || path.starts_with("../");
+  if (!from_here && git({"cat-file", "-e", tree + ":" + path})) return path;
+  const std::string prefix = git({"rev-parse", "--show-prefix"}).value_or("");
+  return fs::path(prefix.substr(0, prefix.find('\n')) + path).lexically_normal();
+}
+
+}  // namespace
+
+std::string read_input(const std::string& path, const FileReader& read) {
+  try {
+    return read(path);
+  } catch (const std::runtime_error& error) {
+    throw UserError("cannot read " + path + ": " + error.what());
+  }
+}
+
+Source locate(const std::string& name) {
+  std::error_code error;
+  const size_t colon = name.find(':');
+  if (fs::exists(name, error) || colon == 0 || colon == std::string::npos) return {name};
+  const std::string revision = name.substr(0, colon);
+  const std::string tree = tree_of(revision, name);
+  const auto read = [tree, revision](const std::string& path) {
+    if (path.starts_with('/')) return read_from_disk(path);
+    const auto bytes =
+        git({"cat-file", "blob", tree + ":" + fs::path(path).lexically_normal().string()});
+    if (!bytes) throw std::runtime_error("there is no such file in " + revision);
+    return *bytes;
+  };
+  const std::string path = name.substr(colon + 1);
+  if (path.starts_with('/')) throw UserError("`" + name + "`: a path in git is relative");
+  return {path_in(tree, path), read, revision};
+}
+
+}  // namespace nines::cli

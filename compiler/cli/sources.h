@@ -1,0 +1,23 @@
+// Files that commands read, from the disk or from git.
+#pragma once
+
+#include <string>
+
+#include "compiler/elaborate/elaborate.h"
+
+namespace nines::cli {
+
+// Throws UserError, which names the file.
+std::string read_input(const std::string& path, const FileReader& read = read_from_disk);
+
+// A file and the way to read it and its imports.
+struct Source {
+  std::string path;
+  FileReader read = read_from_disk;
+  std::string revision;  // empty for the disk
+};
+
+// `name` is a file, or else `REV:path`: from the repository's top, as git has it, or from here.
+Source locate(const std::string& name);
+
+}  // namespace nines::cli

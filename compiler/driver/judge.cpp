@@ -1,0 +1,183 @@
+#include "compiler/driver/judge.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "compiler/driver/interval.h"
+#include "compiler/driver/source_text.h"
+
+namespace nines::driver {
+namespace {
+
+using model::Expr;
+using model::Op;
+using report::Verdict;
+
+std::vector<Interval> intervals_of(std::span<const Estimate> estimates, bool only_trusted) {
+  std::vector<Interval> intervals;
+  for (const Estimate& e : estimates) {
+    const bool usable = (e.trusted || !only_trusted) && e.low <= e.high;
+    intervals.push_back(usable ? Interval{e.value, e.low, e.high} : Interval{e.value});
+  }
+  return intervals;
+}
+
+Estimate estimate_of(const Expr& e, std::span<const Estimate> estimates) {
+  const Interval interval = evaluate(e, intervals_of(estimates, false));
+  Estimate result{interval.value, interval.low, interval.high};
+  for (const int query : queries_in(e)) {
+    const Estimate& part = estimates[query];
+    result.engine = std::max(result.engine, part.engine);
+    if (result.shortfall.empty()) result.shortfall = part.shortfall;
+    result.trusted &= part.trusted;
+    result.approximate |= part.approximate;
+    for (const std::string& note : part.notes) report::add_once(result.notes, note);
+  }
+  if (std::isnan(result.value) && result.shortfall.empty()) {
+    result.shortfall = "it has no value, like 0 / 0 or the logarithm of a negative number";
+  }
+  return result;
+}
+
+report::Unit unit_of_query(QueryKind kind) {
+  switch (kind) {
+    case QueryKind::lifespan:
+    case QueryKind::mttdl:
+    case QueryKind::mtbdl:
+      return {.time = 1};
+    case QueryKind::loss_density:
+    case QueryKind::loss_rate:
+      return {.time = -1};
+    case QueryKind::data_lost:
+      return {.data = 1};
+    default:
+      return {};
+  }
+}
+
+// `nines(t)` and `loss_probability(t)` are one query, whose text may be either.
+std::string query_name(const model::Query& query, bool as_nines) {
+  const size_t bracket = query.text.find('(');
+  if (query.kind != QueryKind::loss_probability || bracket == std::string::npos) return query.text;
+  return (as_nines ? "nines" : "loss_probability") + query.text.substr(bracket);
+}
+
+bool is_nines(const model::Model& model, const Expr& e) {
+  if (e->op != Op::negate || e->operands[0]->op != Op::log10) return false;
+  const Expr& inner = e->operands[0]->operands[0];
+  if (inner->op != Op::query) return false;
+  const model::Query& query = model.queries[inner->id];
+  return query.kind == QueryKind::loss_probability && !query.cause;
+}
+
+void gather_evidence(const model::Model& model, const Expr& e, std::span<const Estimate> estimates,
+                     std::vector<report::Measured>& evidence) {
+  const bool as_nines = is_nines(model, e);
+  if (!as_nines && e->op != Op::query) {
+    for (const Expr& operand : e->operands) gather_evidence(model, operand, estimates, evidence);
+    return;
+  }
+  const model::Query& query = model.queries[queries_in(e)[0]];
+  const std::string name = query_name(query, as_nines);
+  if (std::ranges::count(evidence, name, &report::Measured::name) > 0) return;
+  evidence.push_back(
+      {.name = name, .unit = unit_of_query(query.kind), .values = {estimate_of(e, estimates)}});
+}
+
+// One true value in twenty lies outside a 95% interval, so the test is of twice its width: about
+// one false alarm in ten thousand.
+std::optional<bool> agreement(const Estimate& solved, const Estimate& simulated) {
+  if (solved.engine != Engine::markov || std::isnan(solved.value) || std::isnan(simulated.value) ||
+      !solved.trusted || !simulated.trusted) {
+    return {};
+  }
+  const Estimate wide = widened(simulated, 2);
+  const double slack = std::isfinite(solved.value) ? 1e-6 * std::abs(solved.value) : 0;
+  return solved.low - slack <= wide.high && wide.low <= solved.high + slack;
+}
+
+// False if one is; else true if one is.
+std::optional<bool> both_agree(std::optional<bool> a, std::optional<bool> b) {
+  return a && b ? *a && *b : a ? a : b;
+}
+
+}  // namespace
+
+report::Measured measure_of(const model::Measure& measure, std::span<const Estimate> estimates) {
+  report::Measured result{measure.name, unit_of(measure.dimension), measure.is_list};
+  result.is_constant = true;
+  for (const Expr& value : measure.values) {
+    result.values.push_back(estimate_of(value, estimates));
+    result.is_constant &= queries_in(value).empty();
+  }
+  return result;
+}
+
+Verdict verdict_of(const model::Requirement& requirement, std::span<const Estimate> estimates) {
+  const Interval truth = evaluate(requirement.condition, intervals_of(estimates, true));
+  return truth.low > 0 ? Verdict::holds : truth.high < 1 ? Verdict::fails : Verdict::undecided;
+}
+
+std::vector<int> undecided_queries(const model::Model& model, std::span<const Estimate> estimates) {
+  std::set<int> queries;
+  for (const model::Requirement& requirement : model.requirements) {
+    if (verdict_of(requirement, estimates) != Verdict::undecided) continue;
+    for (const int query : queries_in(requirement.condition)) queries.insert(query);
+  }
+  return {queries.begin(), queries.end()};
+}
+
+report::Run judge(const model::Model& model, std::span<const Estimate> estimates) {
+  report::Run run;
+  for (const model::Parameter& p : model.parameters) run.params.push_back({p.name, p.source});
+  for (const model::Measure& m : model.measures) run.measures.push_back(measure_of(m, estimates));
+  for (const model::Requirement& requirement : model.requirements) {
+    run.requirements.push_back({requirement.title, verdict_of(requirement, estimates)});
+    gather_evidence(model, requirement.condition, estimates, run.requirements.back().evidence);
+  }
+  return run;
+}
+
+void compare_engines(const model::Model& model, std::span<const Estimate> solved,
+                     std::span<const Estimate> simulated, report::Run& run) {
+  for (size_t i = 0; i < model.queries.size(); ++i) {
+    const model::Query& query = model.queries[i];
+    const auto agree = agreement(solved[i], simulated[i]);
+    run.engines_agree = both_agree(run.engines_agree, agree);
+    const std::string name = query_name(query, false);
+    if (!agree) run.notes.push_back(name + " was not compared: only one engine has a sure answer");
+    if (agree.value_or(true)) continue;
+    const report::Unit unit = unit_of_query(query.kind);
+    run.disagreements.push_back(fmt::format("{} is {} by the chain but {} by simulation", name,
+                                            report::estimate_text(solved[i], unit).brief,
+                                            report::estimate_text(simulated[i], unit).brief));
+  }
+  for (size_t i = 0; i < model.measures.size(); ++i) {
+    report::Measured& measure = run.measures[i];
+    for (const Expr& value : model.measures[i].values) {
+      for (const int query : queries_in(value)) {
+        measure.engines_agree =
+            both_agree(measure.engines_agree, agreement(solved[query], simulated[query]));
+      }
+    }
+    const bool has_solved_part =
+        std::ranges::count(measure.values, Engine::markov, &Estimate::engine) > 0;
+    if (measure.engines_agree || (has_solved_part && !measure.is_constant)) {
+      measure.simulated = measure_of(model.measures[i], simulated).values;
+    }
+  }
+}
+
+Estimate widened(Estimate estimate, double factor) {
+  if (estimate.engine != Engine::simulate || !std::isfinite(estimate.value)) return estimate;
+  // What cannot be negative stays so.
+  const double least = estimate.low >= 0 ? 0 : -infinity;
+  estimate.low = std::max(least, estimate.value - factor * (estimate.value - estimate.low));
+  estimate.high = estimate.value + factor * (estimate.high - estimate.value);
+  return estimate;
+}
+
+}  // namespace nines::driver
