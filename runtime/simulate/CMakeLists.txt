@@ -1,0 +1,5 @@
+add_subdirectory(variates)
+add_subdirectory(machine)
+add_subdirectory(rare)
+add_subdirectory(estimate)
+nines_library(simulate nines_machine nines_rare nines_estimate Threads::Threads)

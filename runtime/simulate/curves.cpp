@@ -1,0 +1,71 @@
+#include "runtime/simulate/curves.h"
+
+#include "runtime/distributions/instant.h"
+
+namespace nines::simulate {
+namespace {
+
+constexpr double curve_precision = 0.01;
+constexpr double curve_budget = 2e9;  // nanoseconds of one core
+
+Task task_of(std::span<const CurveRequest> requests) {
+  std::vector<Tally> curves;
+  double horizon = 0;
+  bool first_only = true;
+  for (const CurveRequest& request : requests) {
+    Tally& tally = curves.emplace_back();
+    tally.aim = {request.kind == QueryKind::loss_probability, false, request.cause.value_or(-1)};
+    for (double time : request.times) tally.times.push_back(end_of_instant(time));
+    if (!tally.times.empty()) horizon = std::max(horizon, tally.times.back());
+    first_only &= tally.aim.first_only;
+  }
+  // Sampling aims at the first tally, which takes in all the others.
+  curves.insert(curves.begin(), {.aim = {.first_only = first_only}, .to = horizon});
+  return task_for(std::move(curves), horizon);
+}
+
+Totals sample_curves(const Task& task, const Method& method, Sampler& sampler) {
+  Totals totals;
+  for (int64_t missions = sampler.fewest_missions(method);; missions = totals.missions) {
+    const Totals more = sampler.run(task, method, missions, totals);
+    totals.merge(more);
+    if (more.missions < missions || 2 * sampler.cost(method, totals) > curve_budget) return totals;
+    const Interval all = mean_interval(totals.columns[0], static_cast<double>(totals.missions));
+    if (all.spread() < curve_precision) return totals;
+  }
+}
+
+}  // namespace
+
+std::vector<std::vector<Estimate>> estimate_curves(std::span<const CurveRequest> requests,
+                                                   Sampler& sampler, bool rare_sampling) {
+  std::vector<std::vector<Estimate>> curves(requests.size());
+  if (requests.empty()) return curves;
+  const Task task = task_of(requests);
+  Method method;
+  try {
+    if (rare_sampling) method = sampler.choose(task, curve_precision);
+  } catch (const Stopped&) {
+    return curves;
+  }
+  const Totals totals = sample_curves(task, method, sampler);
+  if (totals.missions == 0) return curves;
+  const auto missions = static_cast<double>(totals.missions);
+  const Column* steps = totals.columns.data() + 1;
+  for (size_t i = 0; i < requests.size(); ++i) {
+    const Tally& tally = task.tallies[i + 1];
+    for (const Column& column : accumulated({steps, tally.times.size()})) {
+      const Interval point = tally.aim.first_only ? probability_interval(column, missions)
+                                                  : mean_interval(column, missions);
+      curves[i].push_back({.value = point.value,
+                           .low = point.low,
+                           .high = point.high,
+                           .engine = Engine::simulate,
+                           .trusted = !method.guide || is_well_spread(column)});
+    }
+    steps += tally.columns();
+  }
+  return curves;
+}
+
+}  // namespace nines::simulate

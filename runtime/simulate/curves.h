@@ -1,0 +1,12 @@
+// Loss curves for plots. They get a bounded amount of work, and never fall short.
+#pragma once
+
+#include "runtime/simulate/sampler.h"
+
+namespace nines::simulate {
+
+// One for each request and time; all empty if there is no time left.
+std::vector<std::vector<Estimate>> estimate_curves(std::span<const CurveRequest> requests,
+                                                   Sampler& sampler, bool rare_sampling);
+
+}  // namespace nines::simulate

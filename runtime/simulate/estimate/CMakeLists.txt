@@ -1,0 +1,1 @@
+nines_library(estimate nines_machine)

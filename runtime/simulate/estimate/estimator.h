@@ -1,0 +1,67 @@
+// How each kind of query is turned into tallies, and the tallies into an estimate.
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "runtime/simulate/estimate/interval.h"
+#include "runtime/simulate/estimate/question.h"
+
+namespace nines::simulate {
+
+struct Sample {
+  std::span<const Column> columns;
+  double missions = 0;
+};
+
+// Trial missions, for finding out which tallies to ask for. Both throw Stopped.
+class Prober {
+ public:
+  virtual ~Prober() = default;
+  // A few plain missions.
+  virtual Totals glance(const Task& task) = 0;
+  // Enough to know the first tally roughly, however rare it is, if it can be found at all.
+  virtual Totals probe(const Task& task) = 0;
+  // Whether plain missions of so many steps are few enough to run until the asked precision.
+  virtual bool affords(double steps) = 0;
+  virtual double precision() const = 0;
+};
+
+struct Design {
+  Task task;
+  // The first tally counts the losses that the estimate rests on, so weighted copies can aim at it.
+  bool may_be_rare = true;
+};
+
+struct Reading {
+  Interval interval;
+  Column basis;  // the sums that it mostly rests on
+  std::vector<std::string> notes;
+  std::string doubt;   // why the interval may miss the truth
+  bool stale = false;  // the design has turned out wrong, and must be made again
+};
+
+class Estimator {
+ public:
+  virtual ~Estimator() = default;
+  virtual Design design(Prober& prober) = 0;
+  // Another design, after a stale reading of this sample.
+  virtual Design revise(Prober& prober, const Sample& /*sample*/) { return design(prober); }
+  virtual Reading read(const Sample& sample) const = 0;
+  // What trial missions have shown, in case there is no time for more.
+  virtual Interval known() const { return {std::numeric_limits<double>::quiet_NaN(), 0, infinity}; }
+};
+
+// `timescales` must outlive the estimator.
+std::unique_ptr<Estimator> make_estimator(const Question& question, const Timescales& timescales);
+
+std::unique_ptr<Estimator> slope_estimator(const Question& question, const Timescales& timescales);
+std::unique_ptr<Estimator> lifespan_estimator(const Question& question,
+                                              const Timescales& timescales);
+std::unique_ptr<Estimator> mean_time_estimator(const Question& question,
+                                               const Timescales& timescales);
+
+// Missions that last as long as these tallies look.
+Task task_for(std::vector<Tally> tallies, double horizon);
+
+}  // namespace nines::simulate

@@ -1,0 +1,73 @@
+#include "runtime/simulate/estimate/interval.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace nines::simulate {
+namespace {
+
+constexpr double bound_after_none = 3.689;  // -log(0.025)
+constexpr double fewest_effective_samples = 50;
+constexpr double greatest_share_of_sum = 0.05;
+constexpr double greatest_share_of_squares = 0.4;
+
+// Wilson and Hilferty's 2.5% point of a gamma distribution with mean 1.
+double lower_gamma_point(double relative_error) {
+  const double third = relative_error / 3;
+  return std::pow(std::max(0.0, 1 - third * third - normal_quantile * third), 3);
+}
+
+}  // namespace
+
+double Interval::spread() const {
+  if (low == high) return 0;
+  return value != 0 && std::isfinite(value) ? half_width() / std::abs(value) : infinity;
+}
+
+double standard_error(const Column& column, double missions) {
+  if (missions < 2) return infinity;
+  const double scatter = std::max(0.0, column.squares - column.sum * (column.sum / missions));
+  return std::sqrt(scatter / (missions - 1)) / std::sqrt(missions);
+}
+
+Interval mean_interval(const Column& column, double missions, double scale) {
+  if (column.hits == 0) return {0, 0, bound_after_none * scale / missions};
+  const double mean = column.sum / missions;
+  const double error = standard_error(column, missions);
+  const bool is_signed = column.negatives > 0;
+  // What one more mission of the kind that makes the sum would add.
+  const double step = (is_signed ? column.largest : column.squares / column.sum) / missions;
+  const double reach =
+      (bound_after_none - normal_quantile) * step + normal_quantile * std::hypot(error, step);
+  if (is_signed) return {mean, mean - reach, mean + reach};
+  const bool is_sparse = column.hits <= missions / 2;
+  return {mean, is_sparse ? mean * lower_gamma_point(error / mean) : std::max(0.0, mean - reach),
+          mean + reach};
+}
+
+Interval probability_interval(const Column& column, double missions) {
+  const Interval mean = mean_interval(column, missions);
+  return {std::min(mean.value, 1.0), std::min(mean.low, 1.0), std::min(mean.high, 1.0)};
+}
+
+std::vector<Column> accumulated(std::span<const Column> steps) {
+  std::vector<Column> columns;
+  Column total;
+  for (const Column& step : steps) {
+    total.merge(step);
+    columns.push_back(total);
+  }
+  return columns;
+}
+
+double effective_samples(const Column& column) {
+  return column.squares > 0 ? column.sum * (column.sum / column.squares) : 0;
+}
+
+bool is_well_spread(const Column& column) {
+  return effective_samples(column) >= fewest_effective_samples &&
+         column.largest <= greatest_share_of_sum * std::abs(column.sum) &&
+         column.largest * column.largest <= greatest_share_of_squares * column.squares;
+}
+
+}  // namespace nines::simulate

@@ -1,0 +1,81 @@
+#include "runtime/simulate/estimate/long_run.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/distributions/instant.h"
+
+namespace nines::simulate {
+namespace {
+
+enum LongRunTally { in_window, trend, before_window, time_lost_before };
+
+// Memoryless clocks are given three mean times to mix if a mission can do so in these steps.
+constexpr double steps_for_mixing = 5e4;
+// A transient that dies away shifts the window's mean by at most this many times its trend.
+constexpr double bias_of_trend = 1.5;
+constexpr double clear_trend = 3.5;  // standard errors
+
+// The mean of a loss's place in the window, from -1 to 1, when the hazard is constant: first losses
+// come early more often than late.
+double natural_trend(double hazard_over_window) {
+  const double x = hazard_over_window;
+  return x < 1e-3 ? -x / 6 : 2 / x - 1 / std::tanh(x / 2);
+}
+
+}  // namespace
+
+double LongRun::opening(const Timescales& timescales, double steps_an_hour) {
+  const double affordable = steps_for_mixing / (span * steps_an_hour);
+  const double time = std::max({timescales.settling, timescales.shortest,
+                                std::min(3 * timescales.longest_memoryless, affordable)});
+  if (timescales.periods.empty()) return time;
+  const double period = std::ranges::max(timescales.periods);
+  return std::ceil(time / period) * period;
+}
+
+LongRun::LongRun(const Timescales& timescales, bool first_only, double opening, double precision)
+    : timescales_(&timescales), first_only_(first_only), opening_(opening), precision_(precision) {}
+
+Design LongRun::design() const {
+  const Aim aim{.first_only = first_only_};
+  const double from = end_of_instant(opening_);
+  const double to = end_of_instant(span * opening_);
+  const double half = (to - from) / 2;
+  return {task_for({{aim, from, to},
+                    {aim, from, to, -(from + half) / half, 1 / half},
+                    {aim, -infinity, from},
+                    {aim, -infinity, from, from, -1}},
+                   to)};
+}
+
+Reading LongRun::read(const Sample& sample,
+                      const std::function<double(const Course&)>& answer) const {
+  const double n = sample.missions;
+  const double length = (span - 1) * opening_;
+  const Interval within = mean_interval(sample.columns[in_window], n);
+  const Interval early =
+      first_only_ ? probability_interval(sample.columns[before_window], n) : Interval{};
+  const double lean = within.value > 0 ? sample.columns[trend].sum / n / within.value : 0;
+  const double lived = opening_ - sample.columns[time_lost_before].sum / n;
+  const auto rate = [&](double losses, double lost) {
+    const double exposed = first_only_ ? 1 - lost - losses * (1 - lean) / 2 : 1;
+    return exposed > 0 ? losses / (length * exposed) : infinity;
+  };
+
+  const double best_rate = rate(within.value, early.value);
+  const double drift = std::abs(lean - (first_only_ ? natural_trend(best_rate * length) : 0));
+  const double bias = 1 + bias_of_trend * drift;
+  Reading reading{{answer({opening_, early.value, lived, best_rate}),
+                   answer({opening_, early.high, lived, rate(within.high, early.high) * bias}),
+                   answer({opening_, early.low, lived, rate(within.low, early.low) / bias})},
+                  sample.columns[in_window],
+                  {"from the long-run rate of losses"},
+                  timescales_->unsettled};
+  reading.stale = is_well_spread(sample.columns[in_window]) && bias - 1 > precision_ / 2 &&
+                  drift * within.value > clear_trend * standard_error(sample.columns[trend], n);
+  if (reading.stale) reading.doubt = "the rate of losses had not settled";
+  return reading;
+}
+
+}  // namespace nines::simulate

@@ -1,0 +1,102 @@
+// `mttdl` and `mtbdl`. Missions run until their first loss if that can be afforded; otherwise the
+// mean time comes from the long-run rate.
+#include <optional>
+
+#include "runtime/simulate/estimate/long_run.h"
+
+namespace nines::simulate {
+namespace {
+
+constexpr double rung = 6;
+constexpr double longest_horizon = 1e290;
+// A model that may never settle is followed this far before the long-run rate is given with a
+// doubt.
+constexpr double steps_when_unsettled = 1e6;
+constexpr double fewest_losses_to_judge = 4;
+
+class MeanTimeEstimator final : public Estimator {
+ public:
+  MeanTimeEstimator(const Question& question, const Timescales& timescales)
+      : timescales_(timescales), first_only_(question.kind == QueryKind::mttdl) {}
+
+  Design design(Prober& prober) override {
+    climb(prober);
+    if (long_run_) return long_run_->design();
+    const Aim aim{.first_only = first_only_};
+    if (!first_only_) return {task_for({{aim}}, infinity), false};
+    return {task_for({{.aim = aim}, {.aim = aim, .level = 0, .slope = 1}}, infinity), false};
+  }
+
+  Design revise(Prober& /*prober*/, const Sample& /*sample*/) override {
+    long_run_->postpone();
+    return long_run_->design();
+  }
+
+  Reading read(const Sample& sample) const override {
+    if (long_run_) {
+      return long_run_->read(sample, [&](const LongRun::Course& course) {
+        if (!first_only_) return 1 / course.rate;
+        return course.lived + (course.lost < 1 ? (1 - course.lost) / course.rate : 0);
+      });
+    }
+    // These missions ran until nothing more could happen.
+    if (!first_only_ || sample.columns[0].hits < sample.missions) {
+      return {{infinity, infinity, infinity},
+              {},
+              {first_only_ ? "some missions never lose data" : "every mission comes to rest"}};
+    }
+    if (sample.columns[1].hits == 0) return {{0, 0, 0}, {}, {"every mission starts with a loss"}};
+    return {mean_interval(sample.columns[1], sample.missions), sample.columns[1]};
+  }
+
+  Interval known() const override { return {Estimator::known().value, at_least_, infinity}; }
+
+ private:
+  // Tries longer and longer missions, until it is clear which way to go.
+  void climb(Prober& prober) {
+    double steps_before = 0;
+    bool is_settled = false;
+    for (double horizon = timescales_.shortest; horizon < longest_horizon; horizon *= rung) {
+      const Totals seen = prober.glance(task_for({{.aim = {.first_only = first_only_}}}, horizon));
+      const auto missions = static_cast<double>(seen.missions);
+      const double losses = seen.columns[0].hits;
+      const double steps = static_cast<double>(seen.steps) / missions;
+      if (first_only_) {
+        at_least_ = std::max(at_least_,
+                             horizon * (1 - probability_interval(seen.columns[0], missions).high));
+        if (2 * losses >= missions) return;
+      }
+      const double opening = LongRun::opening(timescales_, steps / horizon);
+      if (horizon >= LongRun::span * opening) {
+        const bool comes_to_rest = is_settled && steps < 1.5 * steps_before &&
+                                   horizon > 100 * timescales_.longest_memoryless;
+        if (comes_to_rest) return;
+        if (first_only_ && losses >= fewest_losses_to_judge &&
+            prober.affords(steps * missions / losses))
+          return;
+        // Missions that no longer grow are cheap to follow further.
+        const bool grows = steps > 2 * steps_before;
+        if (grows && (timescales_.unsettled.empty() || steps > steps_when_unsettled)) {
+          long_run_.emplace(timescales_, first_only_, opening, prober.precision());
+          return;
+        }
+        is_settled = true;
+      }
+      steps_before = steps;
+    }
+  }
+
+  const Timescales& timescales_;
+  const bool first_only_;
+  std::optional<LongRun> long_run_;
+  double at_least_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Estimator> mean_time_estimator(const Question& question,
+                                               const Timescales& timescales) {
+  return std::make_unique<MeanTimeEstimator>(question, timescales);
+}
+
+}  // namespace nines::simulate

@@ -1,0 +1,35 @@
+// A model's queries and time scales, as the estimators need them.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "runtime/report/estimate.h"
+
+namespace nines::simulate {
+
+struct Question {
+  QueryKind kind = QueryKind::mttdl;
+  double time = 0;
+  double nines = 0;
+  int cause = -1;     // any
+  int observer = -1;  // of Program::observers
+  double scale = 1;   // the most that one mission is taken to give, if none has given anything
+  bool is_signed = false;
+  bool impossible = false;  // no statement or rule gives such a loss
+  bool measured = true;     // false if only requirements read it
+};
+
+struct Timescales {
+  double shortest = 1;
+  // By then, whatever ages or happens only once has had its time.
+  double settling = 0;
+  double longest_memoryless = 0;
+  // Why the model may never settle into a steady rate of losses; empty if it should.
+  std::string unsettled;
+  // Where the rate of losses may jump: at these times, and at every multiple of these.
+  std::vector<double> breakpoints;
+  std::vector<double> periods;
+};
+
+}  // namespace nines::simulate

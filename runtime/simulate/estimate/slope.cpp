@@ -1,0 +1,113 @@
+// `loss_rate` and `loss_density`: losses in a window around the time, over its length. Windows that
+// halve in turn are all kept. By Lepski's rule the widest that agrees with the narrower ones is
+// nearly free of bias; the next narrower is reported, widened by the bias that the two suggest.
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/distributions/instant.h"
+#include "runtime/simulate/estimate/estimator.h"
+
+namespace nines::simulate {
+namespace {
+
+constexpr int windows = 12;
+// In half-widths of the narrower window's interval. Distant ones are many, so they get more room.
+constexpr double next_disagrees = 1.25;
+constexpr double distant_disagrees = 1.9;
+// A window on one side has four times the variance, so it must be this much wider to be better.
+constexpr double worth_one_side = 8;
+
+// How far a window may reach from `time` without crossing a jump in the rate.
+struct Room {
+  double before = 0;
+  double after = 0;
+};
+
+Room room_around(double time, const Timescales& timescales) {
+  Room room{time / 2, time > 0 ? time / 2 : timescales.shortest};
+  const auto mind = [&](double jump) {
+    if (jump <= end_of_instant(time)) {
+      room.before = std::min(room.before, std::max(0.0, time - jump));
+    } else {
+      room.after = std::min(room.after, jump - time);
+    }
+  };
+  std::ranges::for_each(timescales.breakpoints, mind);
+  for (double period : timescales.periods) {
+    const double last = std::floor(end_of_instant(time) / period) * period;
+    mind(last);
+    mind(last + period);
+  }
+  return room;
+}
+
+class SlopeEstimator final : public Estimator {
+ public:
+  SlopeEstimator(const Question& question, const Timescales& timescales) {
+    const Room room = room_around(question.time, timescales);
+    const int side = room.after > worth_one_side * room.before   ? 1
+                     : room.before > worth_one_side * room.after ? -1
+                                                                 : 0;
+    const Aim aim{question.kind == QueryKind::loss_density, false, question.cause};
+    // Losses that fall on the jump itself are no part of a rate.
+    double width =
+        (side == 0 ? std::min(room.before, room.after) : std::max(room.before, room.after)) *
+        (1 - 1e-6);
+    for (int i = 0; i < windows; ++i, width /= 2) {
+      tallies_.push_back(window(aim, question.time, width, side));
+      scales_.push_back(side == 0 ? 0.5 / width : 4 / width);
+    }
+  }
+
+  Design design(Prober& /*prober*/) override { return {task_for(tallies_, tallies_[0].to)}; }
+
+  Reading read(const Sample& sample) const override {
+    std::vector<Interval> rates(windows);
+    for (int i = 0; i < windows; ++i) {
+      rates[i] = mean_interval(sample.columns[i], sample.missions, scales_[i]);
+    }
+    int widest = 0;
+    while (widest + 2 < windows && !agrees_with_narrower(rates, sample, widest)) ++widest;
+    const Interval& rate = rates[widest + 1];
+    const double bias = std::abs(rates[widest].value - rate.value) / 3;
+    return {{std::max(0.0, rate.value), std::max(0.0, rate.low - bias),
+             std::max(0.0, rate.high) + bias},
+            sample.columns[widest + 1],
+            {"from the losses in a window around the time"}};
+  }
+
+ private:
+  // On one side, the weights are those that fit a line and read it at the window's edge.
+  static Tally window(const Aim& aim, double time, double width, int side) {
+    if (side == 0) return {aim, time - width, time + width, 0.5 / width};
+    const double slope = -6 * side / (width * width);
+    return {aim, side > 0 ? end_of_instant(time) : time - width, side > 0 ? time + width : time,
+            4 / width - slope * time, slope};
+  }
+
+  static bool agrees_with_narrower(std::span<const Interval> rates, const Sample& sample,
+                                   int wide) {
+    for (int narrow = wide + 1; narrow < windows; ++narrow) {
+      const Interval& rate = rates[narrow];
+      const double gap = rates[wide].value - rate.value;
+      const double allowed = narrow == wide + 1 ? next_disagrees : distant_disagrees;
+      // A few weighted samples say little of their own error.
+      if (narrow > wide + 1 && effective_samples(sample.columns[narrow]) < 20) continue;
+      if (std::abs(gap) > allowed * (gap > 0 ? rate.high - rate.value : rate.value - rate.low)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  std::vector<Tally> tallies_;
+  std::vector<double> scales_;
+};
+
+}  // namespace
+
+std::unique_ptr<Estimator> slope_estimator(const Question& question, const Timescales& timescales) {
+  return std::make_unique<SlopeEstimator>(question, timescales);
+}
+
+}  // namespace nines::simulate

@@ -1,0 +1,39 @@
+// Runs batches of missions. Random numbers belong to blocks and sums are merged in block order, so
+// the digits do not depend on who runs which block.
+#pragma once
+
+#include <algorithm>
+#include <functional>
+
+#include "runtime/simulate/machine/machine.h"
+#include "runtime/simulate/rare/guide.h"
+
+namespace nines::simulate {
+
+struct Batch {
+  Kernel kernel;
+  const Task* task = nullptr;
+  const Guide* guide = nullptr;  // null for plain sampling
+  uint64_t seed = 0;
+  int64_t missions = 0;
+  int64_t block_missions = 1;
+
+  int64_t blocks() const { return (missions + block_missions - 1) / block_missions; }
+  Block block(int64_t number) const {
+    return {derive_seed(seed, number),
+            std::min(block_missions, missions - number * block_missions)};
+  }
+};
+
+class Executor {
+ public:
+  // Called by one thread at a time with the totals of the blocks so far, which hold the losses of
+  // the latest block only, numbered within the batch.
+  using Advance = std::function<void(const Totals&)>;
+
+  virtual ~Executor() = default;
+  // The totals of every block, or of the first few if it had to stop. Throws Fault.
+  virtual Totals run(const Batch& batch, const Advance& on_advance) = 0;
+};
+
+}  // namespace nines::simulate

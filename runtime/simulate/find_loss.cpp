@@ -1,0 +1,43 @@
+#include <algorithm>
+
+#include "runtime/distributions/instant.h"
+#include "runtime/simulate/rare/pilot.h"
+#include "runtime/simulate/sampler.h"
+
+namespace nines::simulate {
+namespace {
+
+constexpr double default_horizon = 87600;
+constexpr int64_t natural_tries = 1000;
+constexpr int64_t guided_tries = 1'000'000;
+constexpr int longer_horizons = 6;
+
+}  // namespace
+
+std::vector<Happening> find_loss(const Study& study, const Options& options) {
+  Stop stop;
+  arm(stop, options);
+  double horizon = 0;
+  for (const Question& question : study.questions) horizon = std::max(horizon, question.time);
+  const Kernel kernel = study.kernel(Sampling::rare);
+  const Aim aim{.first_only = true};
+  Task task = task_for({{aim}}, end_of_instant(horizon > 0 ? horizon : default_horizon));
+  try {
+    for (int attempt = 0; attempt <= longer_horizons; ++attempt, task.horizon *= 10) {
+      QueueMachine machine(kernel, stop);
+      const uint64_t seed = derive_seed(options.seed, attempt);
+      auto history = Branching(machine, task, {}, {seed, natural_tries}).history_of_a_loss();
+      if (!history.empty()) return history;
+      if (!options.rare_sampling) continue;
+      const std::optional<Pilot> pilot = run_pilot(kernel, task, aim, seed, stop);
+      if (!pilot) continue;
+      history = Branching(machine, task, pilot->guide, {seed, guided_tries}).history_of_a_loss();
+      if (!history.empty()) return history;
+    }
+  } catch (const Stopped&) {
+    return {};
+  }
+  return {};
+}
+
+}  // namespace nines::simulate

@@ -1,0 +1,1 @@
+nines_library(machine nines_variates)

@@ -1,0 +1,49 @@
+// A flag that flips on its own, such as a defect that comes and is scrubbed. Nothing else hangs on
+// the flips, so they are only worked out when the flag is read.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "runtime/simulate/machine/program.h"
+#include "runtime/simulate/machine/stop.h"
+#include "runtime/simulate/variates/stream.h"
+
+namespace nines::simulate {
+
+class Cycle {
+ public:
+  struct State {
+    bool value = false;
+    bool drawn = false;  // `time` is the next flip; otherwise the wait for it starts at `time`
+    double time = 0;
+  };
+
+  Cycle() = default;
+  Cycle(const Program& program, const Clock& clock, std::vector<Stream>& streams, const Stop& stop);
+
+  State advance(State state, double now) {
+    if (reach_ > 0 && state.value == quiet_) {
+      const double gap = waits_[quiet_]->draw();
+      if (gap >= reach_) [[likely]]
+        return {quiet_, false, now};
+      return look_back(state.time, now, gap);
+    }
+    return step_forward(state, now);
+  }
+
+ private:
+  State step_forward(State state, double now);
+  State look_back(double since, double now, double gap);
+
+  std::array<Stream*, 2> waits_{};
+  const Stop* stop_ = nullptr;
+  // If the wait in one state is exponential, flips out of it are the arrivals of a Poisson process
+  // that find the flag there. The other wait is at most `reach_`, so the flag is surely quiet after
+  // so long with no arrival, and whatever came before can be left out. 0 if that does not pay.
+  bool quiet_ = false;
+  double reach_ = 0;
+  std::vector<double> arrivals_;
+};
+
+}  // namespace nines::simulate

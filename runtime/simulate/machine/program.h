@@ -1,0 +1,140 @@
+// What the runtime must know of a kernel: its numbers, its clocks, and where its state lies.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "runtime/distributions/distribution.h"
+#include "runtime/simulate/variates/cpu.h"
+
+namespace nines::simulate {
+
+enum class Shape {
+  lanes,  // a mission in each vector lane; every step looks at every clock
+  queue,  // one mission; a step touches only what it changes
+};
+
+using Offset = int64_t;  // bytes into Frame::state
+
+// A distribution, some of whose numbers may come from the state when a clock starts.
+struct Law {
+  Distribution distribution;
+  std::vector<int> open;  // those numbers' places, counting each node's before its parts'
+  double speed = 1;
+  bool cut = false;   // nothing reads how far past the horizon a draw lands
+  bool ties = false;  // a draw may land on the same instant as another clock
+  int check = -1;     // to blame for a flaw
+};
+
+// The first two of every program.
+constexpr int uniform_law = 0;
+constexpr int unit_exponential_law = 1;
+
+// How rare-event sampling tells states apart by a slot's values, which are whole.
+enum class Telling { no, by_count, by_presence };
+
+// An array of state. In lanes, booleans are the bits of one word a lane, and numbers are
+// [member][lane]. In a queue kernel they are bytes and doubles.
+struct Slot {
+  int64_t size = 1;
+  bool is_boolean = true;
+  Telling telling = Telling::no;
+  bool kept = false;  // derived from other slots
+  Offset at = 0;
+};
+
+// The members of something that must be looked at again when the step ends.
+struct Agenda {
+  Offset count = 0;   // int64
+  Offset list = 0;    // int32 each
+  Offset listed = 0;  // a byte each
+};
+
+enum class Timing {
+  immediate,
+  delay,
+  every,
+  at,
+  cycle,  // two events that only flip one flag, run when it is read
+};
+
+struct Clock {
+  Timing timing = Timing::delay;
+  int rank = 0;
+  int64_t first = 0;
+  int64_t count = 1;
+  std::vector<int> laws;  // a choice among these; of a cycle, its time false and its time true
+  bool shared_speed = false;
+  bool own_speed = false;
+  bool shows_progress = false;
+  int64_t group = 1;  // neighbours that the model counts together
+  int flag = -1;      // the slot that a cycle flips
+
+  Offset running = 0;  // lanes: bits. Queue: an int32 each, 0 when stopped.
+  // Lanes: [member][lane].
+  Offset due = 0;
+  Offset left = 0;
+  Offset speed = 0;
+  Offset delay = 0;
+  Offset undrawn = 0;  // bits: a cycle's `due` is only when its present state was last known
+  // Queue.
+  Offset running_count = 0;
+  Offset speed_is_stale = 0;
+  Agenda agenda;
+};
+
+struct Rule {
+  int64_t count = 1;
+  int held = 0;  // the slot that remembers the condition
+  Agenda agenda;
+};
+
+// The members for which a boolean slot is true, in no order.
+struct Roster {
+  int slot = 0;
+  Offset count = 0;  // int64
+  Offset list = 0;   // int32 each
+  Offset place = 0;  // int32 each
+};
+
+// Gives nothing but a reason if the numbers make no sense.
+struct Function {
+  std::function<double(const double* numbers, std::string& complaint)> call;
+  int check = -1;
+};
+
+struct Program {
+  Shape shape = Shape::lanes;
+  Cpu cpu = Cpu::baseline;
+  int lanes = 1;
+  std::vector<double> inputs;
+  std::vector<Law> laws;
+  std::vector<Function> functions;
+  std::vector<Slot> slots;
+  std::vector<Clock> clocks;  // by rank
+  std::vector<Rule> rules;
+  std::vector<Roster> rosters;
+  std::vector<int> observers;  // the slots that hold a mission's value of a query
+  bool elapses = false;        // something is measured as time passes
+  bool defers_first_draws = true;
+
+  // Roughly, in nanoseconds. Choices rest on this and never on a timer, so that they repeat.
+  double step_cost = 0;
+
+  Offset now = 0;
+  Offset next_time = 0;
+  // Lanes: a vector each.
+  Offset mission = 0;
+  Offset limit = 0;
+  Offset next_clock = 0;      // clock * lane_members + member
+  int64_t mission_bytes = 0;  // the start of the state, which each mission begins afresh
+  int64_t state_bytes = 0;
+};
+
+constexpr int64_t lane_members = 64;
+
+}  // namespace nines::simulate

@@ -1,0 +1,316 @@
+#include "runtime/simulate/machine/queue_machine.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+namespace nines::simulate {
+namespace {
+
+constexpr int64_t steps_between_looks = 4096;
+constexpr int64_t bytes_copied_in_a_step = 2000;
+
+double tick_after(Timing timing, double now, double period) {
+  return snap_instant(timing == Timing::at ? period : (std::round(now / period) + 1) * period);
+}
+
+}  // namespace
+
+QueueMachine::QueueMachine(const Kernel& kernel, const Stop& stop)
+    : Machine(kernel, stop),
+      supply_{program_, state, horizon, trail_, random_, streams_},
+      now_(at<double>(program_.now)) {
+  lose = Service<&QueueMachine::on_lose>::call;
+  changing = Service<&QueueMachine::on_changing>::call;
+  start = Service<&QueueMachine::on_start>::call;
+  start_tick = Service<&QueueMachine::on_start_tick>::call;
+  Frame::stop = Service<&QueueMachine::on_stop>::call;
+  set_speed = Service<&QueueMachine::on_set_speed>::call;
+  set_own_speed = Service<&QueueMachine::on_set_own_speed>::call;
+  progress = Service<&QueueMachine::on_progress>::call;
+  catch_up = Service<&QueueMachine::on_catch_up>::call;
+  chance = Service<&QueueMachine::on_chance>::call;
+  enrol = Service<&QueueMachine::on_enrol>::call;
+  choose = Service<&QueueMachine::on_choose>::call;
+  timers_.reserve(program_.clocks.size());
+  for (const Clock& clock : program_.clocks) {
+    Timer* timer = &timers_.emplace_back(supply_, clock);
+    const bool is_cycle = clock.timing == Timing::cycle;
+    cycles_.push_back(is_cycle ? Cycle(program_, clock, streams_, stop) : Cycle());
+    if (is_cycle || clock.count == 0) continue;
+    (clock.timing == Timing::immediate ? immediates_ : timed_).push_back(timer);
+  }
+}
+
+Totals QueueMachine::run(const Task& task, const Block& block) {
+  prepare(task, block, nullptr);
+  Recorder recorder(task, 1);
+  recorder_ = &recorder;
+  for (mission_ = 0; mission_ < block.missions; ++mission_) {
+    limit_ = horizon;
+    for (begin_mission(); *now_ <= limit_;) {
+      const Next event = next();
+      if (program_.elapses) {
+        *at<double>(program_.next_time) = event.time;
+        entry_(this, elapse_step, 0);
+      }
+      if (event.time > limit_) break;
+      fire(event);
+    }
+    if (!program_.observers.empty()) observe(recorder, 0);
+  }
+  recorder_ = nullptr;
+  return recorder.finish(block.missions, steps);
+}
+
+void QueueMachine::prepare(const Task& task, const Block& block, Watcher* watcher) {
+  begin(task, block);
+  trail_.clear();
+  if (horizon != primed_horizon_ || primed_for_watcher_ != (watcher != nullptr)) {
+    primed_horizon_ = horizon;
+    primed_for_watcher_ = watcher != nullptr;
+    prime();
+  }
+  std::memcpy(state, first_state_.data(), first_state_.size());
+  watcher_ = watcher;
+  watching = watcher != nullptr;
+}
+
+// Time zero is the same in every mission until something is drawn, so it is worked out once.
+void QueueMachine::prime() {
+  watcher_ = nullptr;
+  watching = 0;
+  first_starts_.clear();
+  first_numbers_.clear();
+  first_losses_.clear();
+  first_rosters_.clear();
+  std::memset(state, 0, program_.mission_bytes);
+  for (Timer& timer : timers_) timer.reset(primed_for_watcher_);
+  priming_ = true;
+  entry_(this, initialise_step, 0);
+  priming_ = false;
+  for (Timer& timer : timers_) timer.end_priming();
+  first_state_.assign(state, state + program_.mission_bytes);
+  for (const Roster& roster : program_.rosters) {
+    const int32_t* list = at<int32_t>(roster.list);
+    first_rosters_.emplace_back(list, list + *at<int64_t>(roster.count));
+  }
+}
+
+void QueueMachine::begin_mission() {
+  std::memcpy(state, first_state_.data(), first_state_.size());
+  for (size_t id = 0; id < first_rosters_.size(); ++id) {
+    const Roster& roster = program_.rosters[id];
+    for (int32_t place = 0; int32_t member : first_rosters_[id]) {
+      at<int32_t>(roster.list)[place] = member;
+      at<int32_t>(roster.place)[member] = place++;
+    }
+  }
+  for (Timer& timer : timers_) timer.begin_mission();
+  for (const FirstStart& first : first_starts_) {
+    Timer& timer = timers_[first.clock];
+    if (timer.clock.timing == Timing::every || timer.clock.timing == Timing::at) {
+      timer.place(first.member, tick_after(timer.clock.timing, 0, first.amount), true);
+      continue;
+    }
+    launch(timer, first.member, first.choice, first_numbers_.data() + first.numbers);
+    if (timer.clock.own_speed) timer.set_own_speed(first.member, 0, first.amount);
+  }
+  for (const Loss& loss : first_losses_) on_lose(loss.cause, 1, &loss.amount);
+  standstill_ = 0;
+  const int64_t work =
+      1 + std::ssize(first_state_) / bytes_copied_in_a_step + std::ssize(first_starts_) / 4;
+  if (steps % steps_between_looks + work >= steps_between_looks) check_stop();
+  steps += work;
+}
+
+QueueMachine::Next QueueMachine::next_immediate() {
+  const auto is_waiting = [](const Timer* timer) { return timer->queue.pace.size > 0; };
+  auto timer = std::ranges::find_if(immediates_, is_waiting);
+  if (timer == immediates_.end()) return {};
+  int64_t total = 0;
+  for (auto t = timer; t != immediates_.end() && (*t)->clock.rank == (*timer)->clock.rank; ++t) {
+    total += (*t)->queue.pace.size;
+  }
+  int64_t pick = total > 1 ? random_.below(total) : 0;
+  for (; pick >= (*timer)->queue.pace.size; ++timer) pick -= (*timer)->queue.pace.size;
+  return {*now_, static_cast<int>(*timer - timers_.data()), (*timer)->queue.entry(pick).member};
+}
+
+QueueMachine::Next QueueMachine::next() {
+  if (!immediates_.empty()) {
+    if (const Next event = next_immediate(); event.clock >= 0) return event;
+  }
+  for (;;) {
+    Timer* best = nullptr;
+    double time = infinity;
+    for (Timer* timer : timed_) {
+      const double due = timer->queue.pace.next;
+      if (due == time && best && timer->clock.rank == best->clock.rank) [[unlikely]] {
+        if (timer->queue.entry(0).tie < best->queue.entry(0).tie) best = timer;
+      }
+      best = due < time ? timer : best;
+      time = std::min(time, due);
+    }
+    if (time > horizon) return {time};
+    if (const int64_t member = best->soonest(); member >= 0) {
+      return {std::max(time, *now_), static_cast<int>(best - timers_.data()), member};
+    }
+  }
+}
+
+void QueueMachine::fire(const Next& next) {
+  if (++steps % steps_between_looks == 0) check_stop();
+  if (next.time > *now_) {
+    standstill_ = 0;
+  } else if (++standstill_ > most_steps_at_once_) {
+    note_standstill(next.clock);
+  }
+  trail_.put(*now_, next.time);
+  entry_(this, next.clock, next.member);
+}
+
+void QueueMachine::note_standstill(int clock) {
+  endless_.insert(clock);
+  if (standstill_ < most_steps_at_once_ + steps_between_looks) return;
+  Fault fault;
+  fault.clocks = endless_;
+  raise(std::move(fault), 0);
+}
+
+bool QueueMachine::has_hazard(int clock, int64_t member) {
+  Timer& timer = timers_[clock];
+  // Once the model has seen a clock's progress, it knows more of it than its hazard.
+  if (timer.clock.timing != Timing::delay || timer.clock.shows_progress) return false;
+  const int id = timer.clock.laws[timer.clock.laws.size() > 1 ? timer.record(member).choice : 0];
+  const Law& law = program_.laws[id];
+  return !law.ties || (!law.open.empty() && !has_atoms(with_numbers(id, timer.numbers(member))));
+}
+
+double QueueMachine::hazard(int clock, int64_t member, double time) {
+  Timer& timer = timers_[clock];
+  const Timer::Record record = timer.record(member);
+  const int id = timer.clock.laws[record.choice];
+  const Law& law = program_.laws[id];
+  const double speed = law.speed * record.own_speed * timer.queue.pace.speed;
+  if (speed == 0) return 0;
+  const Distribution& d =
+      law.open.empty() ? law.distribution : with_numbers(id, timer.numbers(member));
+  return speed * nines::hazard(d, timer.age(record, time) * law.speed);
+}
+
+void QueueMachine::launch(Timer& timer, int64_t member, int64_t choice, const double* numbers) {
+  if (timer.clock.timing == Timing::immediate) return timer.queue.append(member);
+  const int id = timer.clock.laws[choice];
+  const size_t open = program_.laws[id].open.size();
+  if (open == 0) return timer.start(member, *now_, streams_[id].draw(), choice);
+  for (size_t i = 0; watcher_ && i < open; ++i) trail_.put(timer.numbers(member)[i], numbers[i]);
+  timer.start(member, *now_, sample_with(id, numbers, 0), choice);
+}
+
+void QueueMachine::count_start(int64_t clock, int64_t member) {
+  trail_.put(*timers_[clock].running, *timers_[clock].running + 1);
+  if (watcher_) watcher_->switched(clock, member, true);
+}
+
+void QueueMachine::on_start(int64_t clock, int64_t member, int64_t choice, const double* numbers) {
+  Timer& timer = timers_[clock];
+  count_start(clock, member);
+  if (timer.clock.timing == Timing::cycle) {
+    timer.set_record(member, {.mark = *now_});
+    trail_.put(timer.queue.status[member],
+               priming_ ? ClockQueue::original(0) : ClockQueue::dormant);
+  } else if (!priming_) [[likely]] {
+    launch(timer, member, choice, numbers);
+  } else if (!timer.defer(member, choice)) {
+    timer.queue.status[member] = ClockQueue::dormant;
+    first_starts_.push_back({static_cast<int32_t>(clock), static_cast<int32_t>(member),
+                             static_cast<int32_t>(choice),
+                             static_cast<int32_t>(first_numbers_.size())});
+    if (!numbers) return;
+    const size_t open = program_.laws[timer.clock.laws[choice]].open.size();
+    first_numbers_.insert(first_numbers_.end(), numbers, numbers + open);
+  }
+}
+
+void QueueMachine::on_start_tick(int64_t clock, int64_t member, double period) {
+  Timer& timer = timers_[clock];
+  count_start(clock, member);
+  if (!priming_) return timer.place(member, tick_after(timer.clock.timing, *now_, period), true);
+  first_starts_.push_back(
+      {static_cast<int32_t>(clock), static_cast<int32_t>(member), 0, 0, period});
+}
+
+void QueueMachine::on_stop(int64_t clock, int64_t member) {
+  timers_[clock].stop(member, *now_);
+  if (watcher_) watcher_->switched(clock, member, false);
+}
+
+void QueueMachine::on_set_speed(int64_t clock, double speed) {
+  ClockQueue& queue = timers_[clock].queue;
+  if (speed != queue.pace.speed) queue.set_speed(*now_, speed);
+}
+
+void QueueMachine::on_set_own_speed(int64_t clock, int64_t member, double speed) {
+  if (priming_) {
+    first_starts_.back().amount = speed;
+  } else {
+    timers_[clock].set_own_speed(member, *now_, speed);
+  }
+}
+
+double QueueMachine::on_progress(int64_t clock, int64_t member) {
+  const Timer& timer = timers_[clock];
+  if (priming_ || !timer.is_running(member)) return 0;
+  const Timer::Record record = timer.record(member);
+  return record.delay > 0 ? std::min(1.0, timer.age(record, *now_) / record.delay) : 1;
+}
+
+void QueueMachine::on_catch_up(int64_t clock, int64_t member) {
+  Timer& timer = timers_[clock];
+  if (priming_ || !timer.is_running(member)) return;
+  uint8_t& flag = at<uint8_t>(program_.slots[timer.clock.flag].at)[timer.clock.first + member];
+  const Timer::Record record = timer.record(member);
+  const Cycle::State after =
+      cycles_[clock].advance({flag != 0, record.done != 0, record.mark}, *now_);
+  trail_.put(flag, after.value);
+  trail_.put(timer.queue.status[member], ClockQueue::dormant);
+  timer.set_record(member, {.mark = after.time, .done = after.drawn ? 1.0 : 0.0});
+}
+
+void QueueMachine::on_lose(int64_t cause, int64_t /*lanes*/, const double* amounts) {
+  Loss loss{mission_, *now_, *amounts, 1, static_cast<int32_t>(cause)};
+  if (priming_) return first_losses_.push_back(loss);
+  if (watcher_) return watcher_->lost(loss.cause, loss.amount);
+  loss.first = !recorder_->has_loss(0, mission_);
+  recorder_->add(0, loss);
+  limit_ = horizon_after_loss;
+}
+
+void QueueMachine::on_changing(int64_t slot, int64_t member, double from, double to) {
+  const Slot& s = program_.slots[slot];
+  s.is_boolean ? trail_.save(at<uint8_t>(s.at)[member]) : trail_.save(at<double>(s.at)[member]);
+  watcher_->changed(slot, member, from, to);
+}
+
+int64_t QueueMachine::on_chance(int64_t site, double probability) {
+  return watcher_ ? watcher_->chance(site, probability) : random_.uniform() < probability;
+}
+
+void QueueMachine::on_enrol(int64_t id, int64_t member, int64_t belongs) {
+  const Roster& roster = program_.rosters[id];
+  int64_t& count = *at<int64_t>(roster.count);
+  auto* list = at<int32_t>(roster.list);
+  auto* places = at<int32_t>(roster.place);
+  const auto moved = static_cast<int32_t>(belongs ? member : list[count - 1]);
+  const auto place = static_cast<int32_t>(belongs ? count : places[member]);
+  trail_.put(list[place], moved);
+  trail_.put(places[moved], place);
+  trail_.put(count, count + (belongs ? 1 : -1));
+}
+
+int64_t QueueMachine::on_choose(Candidate* list, int64_t count, double take) {
+  return choose_from(list, count, take);
+}
+
+}  // namespace nines::simulate

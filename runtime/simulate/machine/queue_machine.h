@@ -1,0 +1,102 @@
+// Runs a queue kernel: the kernel changes state and says which clocks start and stop, and this
+// keeps the clocks and says which is next.
+#pragma once
+
+#include <vector>
+
+#include "runtime/simulate/machine/cycle.h"
+#include "runtime/simulate/machine/machine.h"
+#include "runtime/simulate/machine/timer.h"
+
+namespace nines::simulate {
+
+// Told of all that happens, by a machine that is driven step by step.
+class Watcher {
+ public:
+  virtual ~Watcher() = default;
+  virtual void changed(int slot, int64_t member, double from, double to) = 0;
+  virtual void switched(int clock, int64_t member, bool running) = 0;
+  virtual bool chance(int site, double probability) = 0;
+  virtual void lost(int cause, double amount) = 0;
+};
+
+class QueueMachine final : public Machine {
+ public:
+  struct Next {
+    double time = infinity;
+    int clock = -1;
+    int64_t member = 0;
+  };
+
+  QueueMachine(const Kernel& kernel, const Stop& stop);
+
+  Totals run(const Task& task, const Block& block) override;
+
+  // Leaves the state as every mission starts it. `watcher` may be null.
+  void prepare(const Task& task, const Block& block, Watcher* watcher);
+  void begin_mission();
+  Next next();
+  Next next_immediate();  // has no clock if there is none
+  void fire(const Next& next);
+
+  double now() const { return *now_; }
+  Trail& trail() { return trail_; }
+  Timer& timer(int clock) { return timers_[clock]; }
+  // Whether the rate at which a running clock fires says all about it. Both need a watcher.
+  bool has_hazard(int clock, int64_t member);
+  double hazard(int clock, int64_t member, double time);
+
+ private:
+  // What the kernel asked for at time zero, to be done again with each mission's own draws.
+  struct FirstStart {
+    int32_t clock = 0;
+    int32_t member = 0;
+    int32_t choice = 0;
+    int32_t numbers = 0;  // their place in `first_numbers_`
+    double amount = 0;    // its own speed, or its period
+  };
+
+  void prime();
+  void launch(Timer& timer, int64_t member, int64_t choice, const double* numbers);
+  void count_start(int64_t clock, int64_t member);
+  void note_standstill(int clock);
+
+  void on_lose(int64_t cause, int64_t lanes, const double* amounts);
+  void on_changing(int64_t slot, int64_t member, double from, double to);
+  void on_start(int64_t clock, int64_t member, int64_t choice, const double* numbers);
+  void on_start_tick(int64_t clock, int64_t member, double period);
+  void on_stop(int64_t clock, int64_t member);
+  void on_set_speed(int64_t clock, double speed);
+  void on_set_own_speed(int64_t clock, int64_t member, double speed);
+  double on_progress(int64_t clock, int64_t member);
+  void on_catch_up(int64_t clock, int64_t member);
+  int64_t on_chance(int64_t site, double probability);
+  void on_enrol(int64_t roster, int64_t member, int64_t belongs);
+  int64_t on_choose(Candidate* list, int64_t count, double take);
+
+  Trail trail_;
+  const Timer::Supply supply_;
+  double* const now_;
+  std::vector<Timer> timers_;
+  std::vector<Timer*> timed_;
+  std::vector<Timer*> immediates_;
+  std::vector<Cycle> cycles_;
+
+  Watcher* watcher_ = nullptr;
+  Recorder* recorder_ = nullptr;
+  int64_t mission_ = 0;
+  double limit_ = 0;
+  int64_t standstill_ = 0;
+  std::set<int> endless_;
+
+  bool priming_ = false;
+  double primed_horizon_ = -1;
+  bool primed_for_watcher_ = false;
+  std::vector<std::byte> first_state_;
+  std::vector<std::vector<int32_t>> first_rosters_;
+  std::vector<FirstStart> first_starts_;
+  std::vector<double> first_numbers_;
+  std::vector<Loss> first_losses_;
+};
+
+}  // namespace nines::simulate

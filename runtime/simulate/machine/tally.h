@@ -1,0 +1,94 @@
+// Sums over missions: all that a block of them leaves behind.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "runtime/simulate/options.h"
+
+namespace nines::simulate {
+
+// Which losses matter, and for how much.
+struct Aim {
+  bool first_only = false;
+  bool by_amount = false;
+  int cause = -1;  // any
+
+  double worth(const Loss& loss) const {
+    if ((first_only && !loss.first) || (cause >= 0 && cause != loss.cause)) return 0;
+    return by_amount ? loss.weight * loss.amount : loss.weight;
+  }
+};
+
+// One or more numbers that each mission gives.
+struct Tally {
+  Aim aim;
+  // The sum of `level + slope * time` over the losses in (from, to]…
+  double from = -infinity;
+  double to = infinity;
+  double level = 1;
+  double slope = 0;
+  // …or the losses by each of these times…
+  std::vector<double> times;
+  // …or one of Program::observers.
+  int observer = -1;
+
+  size_t columns() const { return times.empty() ? 1 : times.size(); }
+};
+
+// For a tally with `times`, each column holds the change from the one before.
+struct Column {
+  double sum = 0;
+  double squares = 0;
+  double hits = 0;     // missions that gave anything but 0
+  double largest = 0;  // in size
+  double negatives = 0;
+
+  void add(double value);
+  void merge(const Column& other);
+};
+
+struct Totals {
+  int64_t missions = 0;
+  int64_t steps = 0;
+  std::vector<Column> columns;
+  std::vector<Loss> losses;  // only if they are logged
+
+  void merge(const Totals& other);  // all but the losses
+};
+
+struct Task {
+  double horizon = 0;
+  double horizon_after_loss = -1;  // a mission with a loss may end here
+  std::vector<Tally> tallies;
+  bool logs_losses = false;
+};
+
+struct Block {
+  uint64_t seed = 0;
+  int64_t missions = 0;
+};
+
+// Turns the losses of a block's missions into its totals.
+class Recorder {
+ public:
+  Recorder(const Task& task, int lanes);
+
+  // A lane's missions come one after another.
+  void add(int lane, const Loss& loss);
+  bool has_loss(int lane, int64_t mission) const {
+    return !open_[lane].empty() && open_[lane].back().mission == mission;
+  }
+  void observe(std::span<const double> observers);
+  Totals finish(int64_t missions, int64_t steps);
+
+ private:
+  void close(std::vector<Loss>& mission);
+
+  const Task& task_;
+  std::vector<std::vector<Loss>> open_;
+  Totals totals_;
+};
+
+}  // namespace nines::simulate

@@ -1,0 +1,48 @@
+// One query on its way to an answer.
+#pragma once
+
+#include <memory>
+
+#include "runtime/simulate/sampler.h"
+
+namespace nines::simulate {
+
+class Query {
+ public:
+  Query(const Question& question, const Timescales& timescales, const Options& options);
+
+  // Decides what to tally and how to sample, and forgets any missions so far. Throws Stopped.
+  void design(Sampler& sampler);
+  // The totals of more missions, with this query's columns alone.
+  void add(const Totals& more);
+
+  const Question& question() const { return question_; }
+  const Task& task() const { return design_.task; }
+  const Method& method() const { return method_; }
+  const Totals& totals() const { return totals_; }
+  bool needs_design() const { return !question_.impossible && (!designed_ || reading_.stale); }
+  bool is_precise() const;
+  // How many more missions it is likely to need; infinite if that is not known yet.
+  double missions_wanted() const;
+
+  Estimate estimate() const;
+  // For showing progress.
+  Estimate estimate_with(const Totals& more) const;
+  // Why it is not done, given why the run ended.
+  std::string shortfall(const std::string& ending) const;
+
+ private:
+  bool has_sound_weights() const { return !method_.guide || is_well_spread(reading_.basis); }
+  std::string doubt() const;
+
+  const Question question_;
+  const Options* options_;
+  std::unique_ptr<Estimator> estimator_;
+  bool designed_ = false;
+  Design design_;
+  Method method_;
+  Totals totals_;
+  Reading reading_;
+};
+
+}  // namespace nines::simulate

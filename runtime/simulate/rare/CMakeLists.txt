@@ -1,0 +1,1 @@
+nines_library(rare nines_machine)

@@ -1,0 +1,311 @@
+#include "runtime/simulate/rare/branching.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace nines::simulate {
+namespace {
+
+// A copy that deserves less than this much of one plays roulette for it.
+constexpr double least_share = 0.25;
+constexpr double most_tilt = 0.9;
+constexpr int most_generations = 500;
+constexpr double most_copies_at_once = 4096;
+// A mission may take this many times its usual steps before its copies are thinned.
+constexpr double leeway = 100;
+constexpr int64_t chances_told_apart = 32;
+
+const Route* route_for(const Advice& advice, const Channel& channel) {
+  const auto route = std::ranges::find(advice.routes, channel, &Route::channel);
+  return route == advice.routes.end() ? nullptr : &*route;
+}
+
+// The probability with which to take the less likely outcome.
+double tilted(double probability, double weight, double worth, double other_worth) {
+  const double deserved = probability * worth;
+  if (!(deserved > 0)) return probability;
+  const double share = deserved / (deserved + (1 - probability) * other_worth);
+  return std::max(probability, std::min({weight * deserved, share, most_tilt}));
+}
+
+}  // namespace
+
+Branching::Branching(QueueMachine& machine, const Task& task, const Guide& guide,
+                     const Block& block)
+    : machine_(machine),
+      guide_(guide),
+      block_(block),
+      random_(machine.random()),
+      recorder_(task, 1) {
+  machine.prepare(task, block, this);
+  key_.emplace(machine, guide.ignored);
+  for (int clock = 0; clock < std::ssize(machine.program().clocks); ++clock) {
+    neighbours_.emplace_back(machine.timer(clock), machine.trail());
+  }
+}
+
+Totals Branching::run() { return run_missions(infinity); }
+
+Totals Branching::survey(const Aim& aim, Census& census, double most_steps) {
+  aim_ = aim;
+  census_ = &census;
+  Totals totals = run_missions(most_steps);
+  census.missions += totals.missions;
+  return totals;
+}
+
+std::vector<Happening> Branching::history_of_a_loss() {
+  keeps_history_ = true;
+  run_missions(infinity);
+  if (!history_is_complete_) history_.clear();
+  return std::move(history_);
+}
+
+Totals Branching::run_missions(double most_steps) {
+  for (mission_ = 0; mission_ < block_.missions && !history_is_complete_ &&
+                     static_cast<double>(machine_.steps) < most_steps;
+       ++mission_) {
+    Particle mission{.is_mission = true};
+    moving_ = &mission;
+    edge_ = nullptr;
+    first_step_ = machine_.steps;
+    history_.clear();
+    key_->begin_mission();
+    for (Neighbours& neighbours : neighbours_) neighbours.begin_mission();
+    machine_.begin_mission();
+    if (census_) census_->natural_steps += machine_.steps - first_step_;
+    follow(mission);
+  }
+  return recorder_.finish(mission_, machine_.steps);
+}
+
+void Branching::follow(Particle particle) {
+  while (!history_is_complete_) {
+    const double limit = particle.has_lost ? machine_.horizon_after_loss : machine_.horizon;
+    if (machine_.now() > limit) return;
+    const auto known = guide_.states.find(key_->key());
+    const Advice& advice = known == guide_.states.end() ? guide_.elsewhere : known->second;
+    const bool by_weight = &advice != &guide_.elsewhere;
+    Census::Node* node = nullptr;
+    if (census_) {
+      moving_ = &particle;
+      node = &arrive(key_->key(), false);
+      node->natural_visits += particle.is_mission;
+      census_->natural_steps += particle.is_mission;
+    }
+    if (advice.calm) particle.counted = true;
+    if (!particle.is_mission && (advice.calm || (by_weight && !survives(particle, advice)))) return;
+
+    const Next next = machine_.next();
+    const double until = std::min(next.time, limit);
+    const bool branches = particle.counted && machine_.trail().depth() < most_generations;
+    const double weight = by_weight ? particle.weight : 1;
+    if (node && particle.counted) count_stay(particle, *node, until);
+    for (const Route& route : advice.routes) {
+      node_ = node;
+      if (branches && route.replaces_nature(weight)) make_copies(particle, route, weight, until);
+    }
+    if (next.time > limit) return;
+
+    Census::Edge* edge = nullptr;
+    if (particle.counted && (node || !advice.routes.empty())) {
+      const Channel channel = channel_of(next);
+      const Route* route = branches ? route_for(advice, channel) : nullptr;
+      if (node) edge = &node->edges[channel];
+      if (edge && channel.kind == Channel::Kind::exact) edge->flow += particle.whole();
+      if (route && route->replaces_nature(weight)) {
+        if (!particle.is_mission) return;
+        particle.counted = false;
+      } else if (route && route->twins > 0 && particle.is_mission) {
+        make_twins(particle, route->twins, next, edge);
+        particle.counted = false;
+      }
+    }
+    move(particle, next, particle.counted ? edge : nullptr);
+  }
+}
+
+bool Branching::survives(Particle& particle, const Advice& advice) {
+  const double chance = particle.weight * advice.worth / least_share;
+  if (chance >= 1) return true;
+  if (random_.uniform() >= chance) return false;
+  particle.weight /= chance;
+  return true;
+}
+
+double Branching::thinning(double copies) const {
+  const double spent = static_cast<double>(machine_.steps - first_step_) / (leeway * guide_.steps);
+  const double most = spent > 1 ? 1 / (spent * spent) : most_copies_at_once;
+  return std::min(1.0, most / copies);
+}
+
+void Branching::make_copies(const Particle& particle, const Route& route, double weight,
+                            double until) {
+  const double from = machine_.now();
+  const double rate = weight * route.copies;
+  const double wanted = rate * (until - from);
+  if (!(wanted > 0)) return;
+  const double kept = thinning(wanted);
+  const double copies = wanted * kept;
+  Census::Edge* edge = node_ ? &node_->edges[route.channel] : nullptr;
+  const double offset = random_.uniform();
+  for (int i = 0; offset + i < copies && !history_is_complete_; ++i) {
+    Next next{from + (until - from) * ((offset + i) / copies), route.channel.clock};
+    const double true_rate = sample_rate(route.channel, next);
+    if (edge) ++edge->trials;
+    if (!(true_rate > 0 && true_rate < infinity)) continue;
+    branch({particle.weight * (true_rate / rate), particle.extra / kept, false, true,
+            particle.has_lost},
+           next, edge);
+  }
+}
+
+void Branching::make_twins(const Particle& particle, double twins, const Next& next,
+                           Census::Edge* edge) {
+  const double kept = thinning(twins);
+  const double offset = random_.uniform();
+  for (int i = 0; offset + i < twins * kept && !history_is_complete_; ++i) {
+    branch({1 / twins, 1 / kept, false, true, particle.has_lost}, next, edge);
+  }
+}
+
+void Branching::branch(Particle copy, const Next& next, Census::Edge* edge) {
+  const size_t mark = machine_.trail().branch();
+  const size_t history = history_.size();
+  move(copy, next, edge);
+  follow(copy);
+  machine_.trail().undo(mark);
+  edge_ = nullptr;
+  if (!history_is_complete_) history_.resize(history);
+}
+
+// One timed event and the immediate ones that follow it.
+void Branching::move(Particle& particle, Next next, Census::Edge* edge) {
+  if (history_is_complete_) return;
+  moving_ = &particle;
+  edge_ = edge;
+  chances_in_move_ = 0;
+  if (edge) {
+    edge->followed.add(particle.whole());
+    ++edge->trials;
+  }
+  for (; next.clock >= 0 && !history_is_complete_; next = machine_.next_immediate()) {
+    if (keeps_history_) {
+      history_.push_back({Happening::Kind::firing, next.clock, next.member, next.time});
+    }
+    machine_.fire(next);
+    if (particle.has_lost && next.time > machine_.horizon_after_loss) break;
+  }
+}
+
+Channel Branching::channel_of(const Next& next) {
+  if (!machine_.has_hazard(next.clock, next.member)) return {next.clock, Channel::Kind::exact};
+  const bool near = neighbours_[next.clock].is_near(next.member);
+  return {next.clock, near ? Channel::Kind::near : Channel::Kind::far};
+}
+
+double Branching::sample_rate(const Channel& channel, Next& next) {
+  Timer& timer = machine_.timer(channel.clock);
+  const Neighbours& neighbours = neighbours_[channel.clock];
+  auto members = static_cast<double>(*timer.running);
+  if (members == 0) return 0;
+  if (channel.kind == Channel::Kind::far) {
+    next.member = timer.random_running_member();
+    if (neighbours.is_near(next.member)) return 0;
+  } else {
+    if (!neighbours.any()) return 0;
+    const Neighbours::Pick pick = neighbours.pick(random_);
+    next.member = pick.member;
+    members = 1 / pick.probability;
+    if (pick.member < 0 || pick.member >= timer.clock.count || !timer.is_running(pick.member)) {
+      return 0;
+    }
+  }
+  if (!machine_.has_hazard(channel.clock, next.member)) return 0;
+  return members * machine_.hazard(channel.clock, next.member, next.time);
+}
+
+Census::Node& Branching::arrive(Key key, bool is_chance) {
+  const int place = census_->find(key, is_chance);
+  if (edge_) edge_->next[place] += moving_->whole();
+  edge_ = nullptr;
+  return census_->nodes[place];
+}
+
+void Branching::count_stay(const Particle& particle, Census::Node& node, double until) {
+  const double length = until - machine_.now();
+  node.visits.add(particle.whole());
+  node.time += particle.whole() * length;
+  for (int clock = 0; length > 0 && clock < std::ssize(neighbours_); ++clock) {
+    if (machine_.timer(clock).clock.timing != Timing::delay) continue;
+    for (const Channel::Kind kind : {Channel::Kind::far, Channel::Kind::near}) {
+      Next next{machine_.now() + length * random_.uniform(), clock};
+      const double rate = sample_rate({clock, kind}, next);
+      if (!(rate > 0 && rate < infinity)) continue;
+      node.edges[{clock, kind}].flow += particle.whole() * length * rate;
+    }
+  }
+}
+
+void Branching::changed(int slot, int64_t member, double from, double to) {
+  key_->changed(slot, from, to);
+  if (keeps_history_) history_.push_back({Happening::Kind::change, slot, member, to});
+}
+
+void Branching::switched(int clock, int64_t member, bool running) {
+  neighbours_[clock].switched(member, running);
+}
+
+bool Branching::chance(int site, double probability) {
+  if (probability <= 0 || probability >= 1) return probability >= 1;
+  Particle& particle = *moving_;
+  const int64_t draws = chances_in_move_++;
+  const auto ordinal = draws < chances_told_apart
+                           ? draws
+                           : chances_told_apart + std::bit_width(static_cast<uint64_t>(draws));
+  const Key key = derive_seed(key_->key() + site, ordinal);
+
+  // Working with the smaller probability keeps its digits.
+  const bool unlikely = probability <= 0.5;
+  const double natural = unlikely ? probability : 1 - probability;
+  double taken = natural;
+  if (!particle.is_mission) {
+    if (const auto worth = guide_.chances.find(key); worth != guide_.chances.end()) {
+      taken = tilted(natural, particle.weight, worth->second[unlikely], worth->second[!unlikely]);
+    }
+  }
+  Census::Node* node = edge_ ? &arrive(key, true) : nullptr;
+  if (node) {
+    node->visits.add(particle.whole());
+    node->edges[{1}].flow += particle.whole() * probability;
+    node->edges[{0}].flow += particle.whole() * (1 - probability);
+  }
+  const bool happens = random_.uniform() < taken;
+  particle.weight *= happens ? natural / taken : (1 - natural) / (1 - taken);
+  const bool outcome = happens == unlikely;
+  if (node) {
+    edge_ = &node->edges[{outcome ? 1 : 0}];
+    edge_->followed.add(particle.whole());
+    ++edge_->trials;
+  }
+  return outcome;
+}
+
+void Branching::lost(int cause, double amount) {
+  Particle& particle = *moving_;
+  const Loss loss{mission_, machine_.now(), amount, particle.whole(), cause, !particle.has_lost};
+  particle.has_lost = true;
+  if (keeps_history_) {
+    history_.push_back({Happening::Kind::loss, cause, 0, amount});
+    history_is_complete_ = true;
+  }
+  if (!particle.counted) return;
+  recorder_.add(0, loss);
+  if (edge_ && aim_.worth(loss) > 0) {
+    edge_->reward += aim_.worth(loss);
+    edge_->losses += loss.weight;
+  }
+}
+
+}  // namespace nines::simulate

@@ -1,0 +1,190 @@
+#include "runtime/simulate/rare/flows.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace nines::simulate {
+namespace {
+
+constexpr int most_sweeps = 300;
+constexpr double settled_change = 1e-3;
+// A flow this far below that of the losses cannot move their sum, wherever it leads.
+constexpr double negligible = 1e-4;
+constexpr double least_flow = 1e-140;  // its square must still be a number
+// The share of copies that go everywhere alike, in case the census has misjudged a way.
+constexpr double defensive_share = 0.25;
+// Copies for each stay in a state that the census never saw: too few to multiply.
+constexpr double stray_copies = 0.3;
+
+// Gauss-Seidel: `update` gives a node's new value.
+template <typename Update>
+void settle(std::vector<double>& values, bool forwards, Update update) {
+  const int count = static_cast<int>(values.size());
+  bool moving = true;
+  for (int sweep = 0; moving && sweep < most_sweeps; ++sweep) {
+    moving = false;
+    for (int i = 0; i < count; ++i) {
+      const int node = forwards ? i : count - 1 - i;
+      const double value = update(node);
+      moving |= std::abs(value - values[node]) > settled_change * value;
+      values[node] = value;
+    }
+  }
+}
+
+double leaving(double staying) { return std::max(1 - staying, 1e-6); }
+
+}  // namespace
+
+Flows::Flows(const Census& census, const std::unordered_set<Key>& calm) : census_(census) {
+  for (const Node& node : census.nodes) {
+    calm_.push_back(!node.is_chance && calm.contains(node.key));
+    double outflow = 0;
+    for (const auto& [channel, edge] : node.edges) outflow += edge.flow;
+    outflow_.push_back(std::max({outflow, node.visits.sum, least_flow}));
+  }
+  find_masses();
+  find_values();
+  for (int i = 0; i < std::ssize(census.nodes); ++i) {
+    for (const auto& [channel, edge] : census.nodes[i].edges) {
+      if (edge.followed.sum == 0) continue;
+      reward_ += flow(i, edge) * edge.reward / edge.followed.sum;
+      losses_ += flow(i, edge) * edge.losses / edge.followed.sum;
+    }
+  }
+  for (int i = 0; i < std::ssize(census.nodes); ++i) {
+    for (const auto& [channel, edge] : census.nodes[i].edges) edges_ += matters(flow(i, edge));
+  }
+}
+
+void Flows::find_masses() {
+  const size_t count = census_.nodes.size();
+  std::vector<std::vector<std::pair<int, double>>> sources(count);
+  for (int i = 0; i < std::ssize(census_.nodes); ++i) {
+    for (const auto& [channel, edge] : census_.nodes[i].edges) {
+      for (const auto& [next, weight] : edge.next) {
+        sources[next].emplace_back(i, share(i, edge) * weight / edge.followed.sum);
+      }
+    }
+  }
+  mass_.assign(count, 0);
+  settle(mass_, true, [&](int node) {
+    if (calm_[node]) {
+      return static_cast<double>(census_.nodes[node].natural_visits) /
+             static_cast<double>(census_.missions);
+    }
+    double inflow = 0;
+    double staying = 0;
+    for (const auto& [source, share] : sources[node]) {
+      (source == node ? staying : inflow) += source == node ? share : share * mass_[source];
+    }
+    return inflow / leaving(staying);
+  });
+}
+
+void Flows::find_values() {
+  value_.assign(census_.nodes.size(), 0);
+  settle(value_, false, [&](int node) {
+    if (calm_[node]) return 0.0;
+    double ahead = 0;
+    double staying = 0;
+    for (const auto& [channel, edge] : census_.nodes[node].edges) {
+      if (edge.followed.sum == 0) continue;
+      const double each = share(node, edge) / edge.followed.sum;
+      ahead += each * edge.reward;
+      for (const auto& [next, weight] : edge.next) {
+        (next == node ? staying : ahead) += each * weight * (next == node ? 1 : value_[next]);
+      }
+    }
+    return ahead / leaving(staying);
+  });
+}
+
+double Flows::value(const Edge& edge) const {
+  double ahead = edge.reward;
+  for (const auto& [next, weight] : edge.next) ahead += weight * value_[next];
+  return ahead > 0 ? ahead / edge.followed.sum : 0;
+}
+
+bool Flows::matters(double flow) const { return flow > std::max(least_flow, negligible * losses_); }
+
+bool Flows::leads_to_chance(const Edge& edge) const {
+  return std::ranges::any_of(edge.next,
+                             [&](auto next) { return census_.nodes[next.first].is_chance; });
+}
+
+int64_t Flows::unexplored(int64_t trials) const {
+  int64_t count = 0;
+  for (int i = 0; i < std::ssize(census_.nodes); ++i) {
+    const Node& node = census_.nodes[i];
+    count += node.visits.sum == 0 && matters(mass_[i]);
+    for (const auto& [channel, edge] : node.edges) {
+      const bool can_be_forced = node.is_chance || channel.kind != Channel::Kind::exact;
+      count += can_be_forced && edge.trials < trials && matters(flow(i, edge));
+    }
+  }
+  return count;
+}
+
+Guide Flows::even_guide(double copies) const { return guide(0, copies); }
+
+Guide Flows::aimed_guide(double copies) const {
+  return guide(copies / reward_, defensive_share * copies / static_cast<double>(edges_));
+}
+
+Guide Flows::guide(double aim, double spread) const {
+  // No flow needs more copies than it would if all of it were lost.
+  const double most_worth = aim > 0 ? aim * reward_ / losses_ : infinity;
+  const auto worth = [&](double value, double flow) {
+    const double wary =
+        matters(flow) ? spread / flow : spread / std::max(least_flow, negligible * losses_);
+    return std::max(aim * value, std::min(wary, most_worth));
+  };
+  Guide guide;
+  for (int i = 0; i < std::ssize(census_.nodes); ++i) {
+    const Node& node = census_.nodes[i];
+    if (node.is_chance) {
+      for (const auto& [outcome, edge] : node.edges) {
+        guide.chances[node.key][outcome.clock] = worth(value(edge), flow(i, edge));
+      }
+      continue;
+    }
+    Advice advice{calm_[i], worth(value_[i], mass_[i])};
+    for (const auto& [channel, edge] : node.edges) {
+      Route route{channel};
+      const double each = worth(value(edge), flow(i, edge));
+      if (channel.kind != Channel::Kind::exact && node.time > 0) {
+        route.rate = edge.flow / node.time;
+        route.copies = route.rate * each;
+      }
+      if (leads_to_chance(edge)) route.twins = each;
+      advice.routes.push_back(route);
+    }
+    guide.states.emplace(node.key, std::move(advice));
+  }
+  if (aim > 0) guide.elsewhere = advice_elsewhere();
+  return guide;
+}
+
+Advice Flows::advice_elsewhere() const {
+  std::vector<double> stays;
+  std::map<Channel, double> rates;
+  for (int i = 0; i < std::ssize(census_.nodes); ++i) {
+    const Node& node = census_.nodes[i];
+    if (calm_[i] || node.is_chance || node.time == 0) continue;
+    stays.push_back(node.time / node.visits.sum);
+    for (const auto& [channel, edge] : node.edges) {
+      if (channel.kind == Channel::Kind::exact) continue;
+      rates[channel] = std::max(rates[channel], edge.flow / node.time);
+    }
+  }
+  Advice advice;
+  if (stays.empty()) return advice;
+  std::ranges::sort(stays);
+  const double copies =
+      stray_copies / (stays[stays.size() / 2] * static_cast<double>(rates.size()));
+  for (const auto& [channel, rate] : rates) advice.routes.push_back({channel, rate, copies});
+  return advice;
+}
+
+}  // namespace nines::simulate

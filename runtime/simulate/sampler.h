@@ -1,0 +1,66 @@
+// Chooses between plain and rare-event sampling by trying both, and cuts missions into blocks.
+#pragma once
+
+#include <memory>
+
+#include "runtime/simulate/estimate/estimator.h"
+#include "runtime/simulate/executor.h"
+#include "runtime/simulate/study.h"
+
+namespace nines::simulate {
+
+struct Method {
+  std::shared_ptr<const Guide> guide;  // null for plain sampling
+  bool thorough = true;
+};
+
+// Sets the deadline from now.
+void arm(Stop& stop, const Options& options);
+
+// The first tally's total over all its times.
+Column first_tally(const Task& task, const Totals& totals);
+
+class Sampler final : public Prober {
+ public:
+  Sampler(const Study& study, const Options& options, Executor& executor, const Stop& stop)
+      : study_(study), options_(options), executor_(executor), stop_(stop) {}
+
+  // The quicker way to the asked precision, or to the one given. Throws Stopped.
+  Method choose(const Task& task) {
+    return options_.rare_sampling ? trial(task, precision()).method : Method{};
+  }
+  Method choose(const Task& task, double precision) { return trial(task, precision).method; }
+
+  // `before` is what the same kind of missions have given so far, which tells how long they take.
+  // Gives fewer missions if it has to stop.
+  Totals run(const Task& task, const Method& method, int64_t missions, const Totals& before,
+             const Executor::Advance& on_advance = {});
+  int64_t fewest_missions(const Method& method) const;
+  // In nanoseconds of one core, roughly.
+  double cost(const Method& method, const Totals& totals) const;
+
+  Totals glance(const Task& task) override;
+  Totals probe(const Task& task) override;
+  bool affords(double steps) override;
+  double precision() const override { return options_.precision; }
+
+ private:
+  struct Trial {
+    Method method;
+    Totals totals;
+  };
+
+  Kernel kernel(const Method& method) const;
+  Trial trial(const Task& task, double precision);
+  Totals run_until(const Task& task, const Method& method, double budget,
+                   const std::function<bool(const Totals&)>& is_enough);
+  uint64_t next_seed() { return derive_seed(options_.seed, seeds_++); }
+
+  const Study& study_;
+  const Options& options_;
+  Executor& executor_;
+  const Stop& stop_;
+  uint64_t seeds_ = 0;
+};
+
+}  // namespace nines::simulate

@@ -1,0 +1,30 @@
+// Answers a model's queries by simulation.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "runtime/simulate/estimate/question.h"
+#include "runtime/simulate/machine/machine.h"
+#include "runtime/simulate/options.h"
+#include "runtime/simulate/rare/branching.h"
+
+namespace nines::simulate {
+
+enum class Sampling { plain, rare };
+
+struct Study {
+  std::vector<Question> questions;
+  Timescales timescales;
+  // Compiles it when first asked. The one for rare sampling is a queue kernel.
+  std::function<Kernel(Sampling)> kernel;
+};
+
+// Throws Fault. Everything that it decides follows from the seed, and none of it from a clock,
+// except when to give up.
+Outcome run_study(const Study& study, const Options& options);
+
+// A history that ends in a loss, from the kernel for rare sampling; empty if none is found in time.
+std::vector<Happening> find_loss(const Study& study, const Options& options);
+
+}  // namespace nines::simulate

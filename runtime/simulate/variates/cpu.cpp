@@ -1,0 +1,32 @@
+#include "runtime/simulate/variates/cpu.h"
+
+namespace nines::simulate {
+
+std::string_view name_of(Cpu cpu) {
+  constexpr std::array<std::string_view, all_cpus.size()> names = {"baseline", "avx2", "avx512"};
+  return names[static_cast<size_t>(cpu)];
+}
+
+std::optional<Cpu> cpu_named(std::string_view name) {
+  for (Cpu cpu : all_cpus) {
+    if (name_of(cpu) == name) return cpu;
+  }
+  return std::nullopt;
+}
+
+Cpu best_cpu() {
+#ifdef __x86_64__
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") ||
+      !__builtin_cpu_supports("bmi2")) {
+    return Cpu::baseline;
+  }
+  const bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+                    __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
+                    __builtin_cpu_supports("avx512cd");
+  return wide ? Cpu::avx512 : Cpu::avx2;
+#else
+  return Cpu::baseline;
+#endif
+}
+
+}  // namespace nines::simulate

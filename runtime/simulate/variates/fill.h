@@ -1,0 +1,35 @@
+// Whole buffers of random numbers at a time, in one version for each instruction set.
+#pragma once
+
+#include <cstdint>
+
+namespace nines::simulate {
+
+// Counts are multiples of this, and buffers have this much room past them.
+constexpr int64_t fill_width = 8;
+
+// Eight xoshiro256++ generators side by side.
+struct WideRandom {
+  uint64_t state[4][fill_width];
+};
+
+struct Fill {
+  // Strictly between 0 and 1.
+  void (*uniform)(WideRandom& random, double* out, int64_t count);
+  // x = -log x
+  void (*negative_log)(double* x, int64_t count);
+  // x = x ^ power, for x > 0
+  void (*raise)(double* x, int64_t count, double power);
+  // x = offset + factor * x
+  void (*stretch)(double* x, int64_t count, double offset, double factor);
+  // Copies the values that are at least `least`, and returns their number.
+  int64_t (*gather)(const double* x, int64_t count, double least, double* out);
+  // Undoes `gather` with new values; the others become infinite.
+  void (*scatter)(double* x, int64_t count, double least, const double* values);
+};
+
+extern const Fill baseline_fill;
+extern const Fill avx2_fill;
+extern const Fill avx512_fill;
+
+}  // namespace nines::simulate

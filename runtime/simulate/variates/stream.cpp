@@ -1,0 +1,96 @@
+#include "runtime/simulate/variates/stream.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace nines::simulate {
+namespace {
+
+// Sorting out the draws that outlive the mission pays once they are most of them.
+constexpr double worth_cutting = 0.6;
+
+const Fill& fill_for(Cpu cpu) {
+  return cpu == Cpu::avx512 ? avx512_fill : cpu == Cpu::avx2 ? avx2_fill : baseline_fill;
+}
+
+// Families whose delay is a quick, falling function of one uniform number.
+bool inverts(Family family) {
+  return family == Family::exponential || family == Family::weibull || family == Family::uniform ||
+         family == Family::piecewise || family == Family::linear_hazard;
+}
+
+}  // namespace
+
+Stream::Stream(Distribution distribution, double speed, Cpu cpu, Cursor& cursor)
+    : distribution_(speed > 0 ? std::move(distribution) : Distribution{}),
+      speed_(speed > 0 ? speed : 1),
+      fill_(&fill_for(cpu)),
+      cursor_(&cursor),
+      buffer_(2 * batch + fill_width),
+      kept_(batch + fill_width) {
+  while (distribution_.family == Family::shifted && distribution_.numbers[0] >= 0) {
+    shift_ += distribution_.numbers[0];
+    distribution_ = Distribution(distribution_.parts[0]);
+  }
+}
+
+void Stream::restart(uint64_t seed, double cutoff) {
+  random_ = Random(seed);
+  for (auto& row : wide_.state) std::ranges::generate(row, [&] { return random_.bits(); });
+  *cursor_ = {buffer_.data(), buffer_.data()};
+  if (cutoff == cutoff_) return;
+  cutoff_ = cutoff;
+  const double age = std::max(0.0, cutoff * speed_ - shift_);
+  const bool cuts = inverts(distribution_.family) && age < 1e300;
+  // The margin leaves borderline draws to be finished and judged by their value.
+  outliving_ = cuts ? std::exp(-cumulative_hazard(distribution_, age)) * (1 - 1e-9) : 0;
+}
+
+void Stream::refill() {
+  double* const out = std::copy(cursor_->next, cursor_->end, buffer_.data());
+  draw_batch(out);
+  *cursor_ = {buffer_.data(), out + batch};
+}
+
+void Stream::draw_batch(double* out) {
+  if (distribution_.family == Family::fixed || distribution_.family == Family::never) {
+    std::fill_n(out, batch, (shift_ + sample(distribution_, random_)) / speed_);
+  } else if (!inverts(distribution_.family)) {
+    std::generate_n(out, batch, [&] { return (shift_ + sample(distribution_, random_)) / speed_; });
+  } else if (fill_->uniform(wide_, out, batch); outliving_ < worth_cutting) {
+    invert(out, batch);
+  } else {
+    const int64_t count = fill_->gather(out, batch, outliving_, kept_.data());
+    std::fill_n(kept_.data() + count, fill_width, 0.5);
+    invert(kept_.data(), (count + fill_width - 1) / fill_width * fill_width);
+    fill_->scatter(out, batch, outliving_, kept_.data());
+  }
+}
+
+void Stream::invert(double* uniforms, int64_t count) const {
+  const std::vector<double>& numbers = distribution_.numbers;
+  double offset = shift_;
+  double factor = 1;
+  if (distribution_.family != Family::uniform) fill_->negative_log(uniforms, count);
+  switch (distribution_.family) {
+    case Family::uniform:
+      offset += numbers[1];
+      factor = numbers[0] - numbers[1];
+      break;
+    case Family::exponential:
+      factor = numbers[0] > 0 ? 1 / numbers[0] : std::numeric_limits<double>::infinity();
+      break;
+    case Family::weibull:
+      fill_->raise(uniforms, count, 1 / numbers[0]);
+      factor = numbers[1];
+      break;
+    default:
+      std::transform(uniforms, uniforms + count, uniforms,
+                     [&](double h) { return time_at_hazard(distribution_, h); });
+  }
+  fill_->stretch(uniforms, count, offset / speed_, factor / speed_);
+}
+
+}  // namespace nines::simulate
