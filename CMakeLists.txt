@@ -17,6 +17,8 @@ foreach(folder
   endif()
 endforeach()
 
+add_subdirectory(packaging)
+
 include(CTest)
 if(BUILD_TESTING)
   add_subdirectory(tests)
