@@ -9,8 +9,21 @@ namespace nines::driver {
 namespace {
 
 CLI::Option* add_flag_to(CLI::App& app, const Flag& flag) {
-  if (flag.value.empty()) return app.add_flag(flag.name)->disable_flag_override();
+  if (flag.value.empty()) return app.add_flag(flag.name);
   return app.add_option(flag.name)->type_name(flag.value)->take_all();
+}
+
+UserError lacks_value(const Flag& flag) {
+  return UserError(long_name(flag) + " needs a value: " + long_name(flag) + " " + flag.value);
+}
+
+// CLI11 would take `--trace=no` as a use of the switch, and give `--report=` the next word.
+void check_attached_value(const std::vector<Flag>& flags, const std::string& word) {
+  for (const Flag& flag : flags) {
+    if (!word.starts_with(long_name(flag) + "=")) continue;
+    if (flag.value.empty()) throw UserError(long_name(flag) + " takes no value");
+    if (word == long_name(flag) + "=") throw lacks_value(flag);
+  }
 }
 
 }  // namespace
@@ -23,15 +36,15 @@ Arguments split_arguments(const std::vector<Flag>& flags, const std::vector<std:
   for (const Flag& flag : flags) flag_of[add_flag_to(app, flag)] = &flag;
 
   const auto end_of_flags = std::ranges::find(words, "--");
+  for (auto word = words.begin(); word != end_of_flags; ++word) check_attached_value(flags, *word);
   try {
     app.parse(std::vector<std::string>(std::make_reverse_iterator(end_of_flags), words.rend()));
   } catch (const CLI::ParseError& error) {
-    const Flag* last = nullptr;
     for (const Flag& flag : flags) {
-      if (std::string_view(error.what()).starts_with(long_name(flag) + ":")) last = &flag;
+      if (std::string_view(error.what()).starts_with(long_name(flag) + ":"))
+        throw lacks_value(flag);
     }
-    if (last == nullptr || last->value.empty()) throw UserError(error.what());
-    throw UserError(long_name(*last) + " needs a value: " + long_name(*last) + " " + last->value);
+    throw UserError(error.what());
   }
 
   Arguments arguments;

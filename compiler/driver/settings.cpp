@@ -88,7 +88,7 @@ std::vector<Flag> question_flags(RunSettings& s) {
       {"--set", "NAME=EXPR", "Give a parameter another value. Repeatable.",
        [&s](Text text) { rebind(s.load.settings, parse_binding(text, "NAME=EXPR")); }},
       {"--sweep", "NAME=VALUES",
-       "One run for each value, given as E1,E2,... or A..B. Several sweeps give every "
+       "One run for each value. Give them as E1,E2,... or A..B. Several sweeps give every "
        "combination, the last varying fastest.",
        [&s](Text text) { s.sweeps.push_back(parse_binding(text, "NAME=E1,E2,... or NAME=A..B")); }},
       {"--measure", "NAME=EXPR",

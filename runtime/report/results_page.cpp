@@ -204,6 +204,17 @@ std::string finding_text(const Finding& finding) {
                      undecided, verb);
 }
 
+std::string later_change_text(const Finding& finding) {
+  if (!finding.holds || !finding.fails) return {};
+  const Probe& upper =
+      finding.holds->value < finding.fails->value ? *finding.fails : *finding.holds;
+  const auto other = std::ranges::find_if(finding.probes, [&](const Probe& p) {
+    return p.value > upper.value && p.verdict != upper.verdict && p.verdict != Verdict::undecided;
+  });
+  return other == finding.probes.end() ? ""
+                                       : " The verdict changes again before " + other->source + ".";
+}
+
 }  // namespace
 
 Cell verdict_cell(Verdict verdict) {
@@ -245,7 +256,7 @@ std::vector<Block> finding_blocks(const Results& results) {
   const Run& run = results.runs.at(0);
   if (!results.swept.empty() || !run.finding) return {};
   const std::string& name = run.finding->parameter;
-  return {Paragraph{finding_text(*run.finding)},
+  return {Paragraph{finding_text(*run.finding) + later_change_text(*run.finding)},
           Paragraph{fmt::format("With {} = {}:", name, source_of(run, name))}};
 }
 
