@@ -1,0 +1,1 @@
+nines_test(driver nines_driver)
