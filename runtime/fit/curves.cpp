@@ -1,0 +1,155 @@
+#include "runtime/fit/curves.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <span>
+#include <tuple>
+
+namespace nines::fit {
+namespace {
+
+// In their order at one age: a unit is at risk at its exit, and not at its entry.
+enum class Happening { failure, exit, entry };
+
+struct Moment {
+  double age;
+  Happening what;
+  size_t unit;
+};
+
+// Calls `visit` with each run of like moments, in order of age.
+template <typename Visit>
+void for_each_run(std::vector<Moment> moments, Visit visit) {
+  const auto key = [](const Moment& moment) { return std::tuple(moment.age, moment.what); };
+  std::ranges::stable_sort(moments, {}, key);
+  for (auto start = moments.begin(); start != moments.end();) {
+    const auto end =
+        std::find_if(start, moments.end(), [&](const Moment& m) { return key(m) != key(*start); });
+    visit(std::span<const Moment>(start, end));
+    start = end;
+  }
+}
+
+Interval on_log_scale(double value, double variance) {
+  const double factor = std::exp(z95 * std::sqrt(variance) / value);
+  return {value, value / factor, value * factor};
+}
+
+// The sum over systems of the square of how far each has run ahead of the mean. That of a system
+// in service is its `own` less `common_`, so one loss costs one update rather than one a system.
+class Scatter {
+ public:
+  explicit Scatter(size_t systems) : own_(systems) {}
+
+  double at_risk() const { return at_risk_; }
+  void enter(size_t system, double count) {
+    own_[system] = common_;
+    add(system, count);
+  }
+  void leave(size_t system, double count) {
+    add(system, -count);
+    finished_ += count * std::pow(own_[system] - common_, 2);
+  }
+  void lose(size_t system) {
+    const double share = 1 / at_risk_;
+    add(system, -1);
+    own_[system] += share;
+    add(system, 1);
+    common_ += share * share;
+  }
+  double variance() const {
+    return finished_ + squares_ - 2 * common_ * sum_ + at_risk_ * common_ * common_;
+  }
+
+ private:
+  void add(size_t system, double count) {
+    at_risk_ += count;
+    sum_ += count * own_[system];
+    squares_ += count * own_[system] * own_[system];
+  }
+
+  std::vector<double> own_;
+  double common_ = 0;
+  double at_risk_ = 0;
+  double sum_ = 0;
+  double squares_ = 0;
+  double finished_ = 0;
+};
+
+}  // namespace
+
+Survival kaplan_meier(const std::vector<Life>& lives) {
+  std::vector<Moment> moments;
+  double units = 0;
+  for (size_t i = 0; i < lives.size(); ++i) {
+    if (lives[i].exit == lives[i].entry) continue;
+    moments.push_back({lives[i].entry, Happening::entry, i});
+    moments.push_back({lives[i].exit, lives[i].failed ? Happening::failure : Happening::exit, i});
+    units += lives[i].count;
+  }
+  // One failure among the first few to enter would sink the whole curve.
+  const double enough = std::min(20.0, units / 20);
+  Survival survival{.start = unknown};
+  double at_risk = 0;
+  double hazard = 0;
+  double variance = 0;
+  for_each_run(std::move(moments), [&](std::span<const Moment> run) {
+    double count = 0;
+    for (const Moment& moment : run) count += lives[moment.unit].count;
+    if (run[0].what == Happening::failure && !std::isnan(survival.start) && hazard < unbounded) {
+      hazard -= std::log1p(-count / at_risk);
+      variance += count / (at_risk * (at_risk - count));
+      survival.steps.push_back({run[0].age, at_risk, on_log_scale(hazard, variance)});
+    }
+    at_risk += run[0].what == Happening::entry ? count : -count;
+    if (std::isnan(survival.start) && at_risk >= enough) survival.start = run[0].age;
+  });
+  return survival;
+}
+
+std::vector<Step> mean_cumulative(const std::vector<History>& histories) {
+  std::vector<Moment> moments;
+  for (size_t i = 0; i < histories.size(); ++i) {
+    if (histories[i].end == histories[i].entry) continue;
+    moments.push_back({histories[i].entry, Happening::entry, i});
+    moments.push_back({histories[i].end, Happening::exit, i});
+    for (const double age : histories[i].losses) moments.push_back({age, Happening::failure, i});
+  }
+  std::vector<Step> steps;
+  Scatter scatter(histories.size());
+  double mean = 0;
+  double poisson_variance = 0;
+  for_each_run(std::move(moments), [&](std::span<const Moment> run) {
+    for (const auto& [age, what, system] : run) {
+      if (what == Happening::entry) scatter.enter(system, histories[system].count);
+      if (what == Happening::exit) scatter.leave(system, histories[system].count);
+      if (what == Happening::failure) scatter.lose(system);
+    }
+    if (run[0].what != Happening::failure) return;
+    const double rise = static_cast<double>(run.size()) / scatter.at_risk();
+    mean += rise;
+    poisson_variance += rise / scatter.at_risk();
+    // Systems with equal counts, or a lone system, show no scatter to go by.
+    const bool scattered = scatter.variance() > 1e-9 * poisson_variance;
+    steps.push_back({run[0].age, scatter.at_risk(),
+                     on_log_scale(mean, scattered ? scatter.variance() : poisson_variance)});
+  });
+  return steps;
+}
+
+std::optional<Trend> laplace_trend(const std::vector<History>& histories) {
+  double lateness = 0;
+  double variance = 0;
+  for (const History& history : histories) {
+    for (const double age : history.losses) {
+      lateness += age - (history.entry + history.end) / 2;
+      variance += std::pow(history.end - history.entry, 2) / 12;
+    }
+  }
+  if (variance == 0) return std::nullopt;
+  const double statistic = lateness / std::sqrt(variance);
+  return Trend{statistic, std::erfc(std::abs(statistic) / std::numbers::sqrt2)};
+}
+
+}  // namespace nines::fit

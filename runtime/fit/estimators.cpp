@@ -1,0 +1,184 @@
+#include "runtime/fit/estimators.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+
+namespace nines::fit {
+namespace {
+
+constexpr double fewest_in_part = 5;
+
+// The failures that the lesser part of a mixture, or the lesser of two risks, accounts for.
+double failures_of_lesser_part(const Distribution& d, const Sample& sample) {
+  double first = 0;
+  double all = 0;
+  for (const auto& [age, weight] : sample.failures) {
+    double share = hazard(d.parts[0], age) / hazard(d, age);
+    if (d.family == Family::mixture) {
+      share *=
+          d.numbers[0] * std::exp(cumulative_hazard(d, age) - cumulative_hazard(d.parts[0], age));
+    }
+    if (std::isfinite(share)) first += weight * share;
+    all += weight;
+  }
+  return std::min(first, all - first);
+}
+
+class Estimator {
+ public:
+  Estimator(const std::string& name, const SearchFamily& family, const Evidence& evidence)
+      : name_(name),
+        family_(family),
+        evidence_(evidence),
+        sample_(evidence.has_sample()
+                    ? condensed(evidence.sample,
+                                name == "weibull3" ? evidence.sample.failures[0].age : 0)
+                    : Sample{}),
+        problem_{[this](const Vector& x) { return height(x); }, family.low, family.high,
+                 evidence.kind == Kind::hazards ? 1 : evidence.totals.failures} {}
+
+  Attempt run() {
+    const std::vector<Vector> summits = climb_all();
+    if (!std::isfinite(height(summits[0])))
+      return "the likelihood cannot be computed for these ages";
+    if (evidence_.kind == Kind::hazards) return fit_at(climb(problem_, summits[0]));
+    if (const std::optional<Peak> peak = best_peak(summits)) {
+      Fit fit = fit_at(peak->at);
+      add_intervals(*peak, fit);
+      return fit;
+    }
+    // Many sets of phases give one hazard, and any of them serves a model.
+    if (name_ == "phases") return fit_at(climb(problem_, summits[0]));
+    return why_no_peak(summits[0]);
+  }
+
+ private:
+  Distribution distribution_at(const Vector& x) const {
+    return family_.distribution(family_.values(x));
+  }
+
+  double height(const Vector& x) const {
+    if (!std::ranges::all_of(x, [](double c) { return std::abs(c) < 300; })) return unknown;
+    const Distribution d = distribution_at(x);
+    if (flaw(d)) return unknown;
+    return evidence_.has_sample() ? log_likelihood(sample_, d) : evidence_.score(d);
+  }
+
+  // Highest first.
+  std::vector<Vector> climb_all() const {
+    std::vector<std::pair<double, Vector>> found;
+    for (const Vector& start : family_.starts) {
+      Vector summit = climb(problem_, start);
+      const double reached = height(summit);
+      found.emplace_back(std::isfinite(reached) ? -reached : unbounded, std::move(summit));
+    }
+    std::ranges::sort(found);
+    std::vector<Vector> summits;
+    summits.reserve(found.size());
+    for (auto& [depth, summit] : found) summits.push_back(std::move(summit));
+    return summits;
+  }
+
+  // Likelihoods with a location or two parts also rise towards bounds that mean nothing, so for
+  // them a lower summit may be the estimate.
+  std::optional<Peak> best_peak(const std::vector<Vector>& summits) {
+    double tried = unbounded;
+    for (const Vector& summit : summits) {
+      const double reached = height(summit);
+      if (std::abs(reached - tried) < 1e-6) continue;
+      const bool far_below = height(summits[0]) - reached > (name_ == "weibull3" ? unbounded : 5);
+      if (far_below) break;
+      tried = reached;
+      std::optional<Peak> peak = find_peak(problem_, summit);
+      if (peak && !is_exact(*peak)) {
+        sample_ = evidence_.sample;
+        peak = find_peak(problem_, climb(problem_, peak->at));
+      }
+      if (peak && has_real_parts(*peak)) return peak;
+    }
+    return std::nullopt;
+  }
+
+  // Does the condensed sample give what the whole one does?
+  bool is_exact(const Peak& peak) const {
+    const double error = evidence_.score(distribution_at(peak.at)) - peak.height;
+    return std::abs(error) <= 1e-7 + 1e-9 * problem_.size;
+  }
+
+  bool has_real_parts(const Peak& peak) const {
+    const Distribution d = distribution_at(peak.at);
+    return d.parts.size() < 2 || !evidence_.has_sample() ||
+           failures_of_lesser_part(d, sample_) >= fewest_in_part;
+  }
+
+  std::string why_no_peak(const Vector& summit) const {
+    if (name_ == "mixture" || name_ == "competing")
+      return "the data do not tell two Weibulls apart";
+    const Vector values = family_.values(summit);
+    if (name_ != "weibull3") return "the likelihood has no maximum: the ages do not settle a shape";
+    if (values[2] <= family_.parameters[2].least) return "the best location is 0, as in `weibull`";
+    return "the likelihood has no maximum with a shape above 1, so a location cannot be estimated";
+  }
+
+  Fit fit_at(const Vector& x) const {
+    Fit fit{.family = name_, .free_parameters = x.size()};
+    if (evidence_.kind != Kind::hazards) fit.log_likelihood = evidence_.score(distribution_at(x));
+    const Vector values = family_.values(x);
+    for (size_t i = 0; i < values.size(); ++i) {
+      const ParameterRange& range = family_.parameters[i];
+      fit.parameters.push_back({range.name, range.time_power, {values[i]}});
+    }
+    return fit;
+  }
+
+  double interval_end(const Peak& peak, size_t index, double sign) const {
+    const ParameterRange& range = family_.parameters[index];
+    const auto quantity = [&](const Vector& x) {
+      const double value = family_.values(x)[index];
+      if (!range.logarithmic) return sign * value;
+      return sign * std::log(std::clamp(value, range.least / 2, range.most * 2));
+    };
+    const std::optional<Vector> end = furthest_plausible(problem_, peak, quantity);
+    const double value = end ? family_.values(*end)[index] : unknown;
+    if (sign > 0) return value < range.most ? value : range.ceiling;
+    return value > range.least ? value : range.floor;
+  }
+
+  void add_intervals(const Peak& peak, Fit& fit) const {
+    for (size_t i = 0; i < fit.parameters.size(); ++i) {
+      fit.parameters[i].estimate.low = interval_end(peak, i, -1);
+      fit.parameters[i].estimate.high = interval_end(peak, i, 1);
+    }
+  }
+
+  const std::string& name_;
+  const SearchFamily& family_;
+  const Evidence& evidence_;
+  Sample sample_;
+  Problem problem_;
+};
+
+}  // namespace
+
+Attempt fit_by_search(const std::string& name, const SearchFamily& family,
+                      const Evidence& evidence) {
+  Attempt attempt = Estimator(name, family, evidence).run();
+  Fit* fit = std::get_if<Fit>(&attempt);
+  if (fit == nullptr) return attempt;
+  order_parts(name, fit->parameters);
+  Vector rounded;
+  for (const Parameter& parameter : fit->parameters) {
+    rounded.push_back(to_six_digits(parameter.estimate.value));
+  }
+  fit->distribution = family.distribution(rounded);
+  if (fit->distribution.family == Family::mixture) {
+    double& rest = fit->distribution.numbers[1];
+    rest = std::strtod(fmt::format("{:.14f}", rest).c_str(), nullptr);
+  }
+  return attempt;
+}
+
+}  // namespace nines::fit

@@ -1,0 +1,44 @@
+// The likelihood of censored and truncated lives is the sum of log h(t) over failures, less the
+// hazard that each unit gathered between its entry and its exit. Both are weighted sums over ages.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "runtime/distributions/distribution.h"
+#include "runtime/fit/data.h"
+
+namespace nines::fit {
+
+struct Weighted {
+  double age = 0;
+  double weight = 0;
+};
+
+// Both lists have distinct ages in rising order.
+struct Sample {
+  std::vector<Weighted> failures;
+  std::vector<Weighted> departures;  // exits less entries
+};
+
+// The losses of repairable systems count as failures that take no unit out of service.
+Sample sample_of(const Group& group);
+
+double log_likelihood(const Sample& sample, const Distribution& d);
+// Of Poisson counts, on the same footing: a constant hazard gives the same value for both.
+double log_likelihood(const std::vector<Period>& periods, const Distribution& d);
+double mean_hazard(const Distribution& d, const Period& period);
+
+// A few hundred ages whose weights give the same sums for any function that is smooth in
+// log(age - origin), so that a search costs the same for any size of fleet.
+Sample condensed(const Sample& sample, double origin);
+
+// The age by which a share of the failures had come.
+double failure_quantile(const Sample& sample, double share);
+
+// Failures and exposure in (0, a], (a, b] and so on to the oldest age. `clock` turns an age into
+// what is summed: itself for hours, or a cumulative hazard for expected failures.
+std::vector<Period> periods_of(const Sample& sample, const std::vector<double>& breaks,
+                               const std::function<double(double)>& clock);
+
+}  // namespace nines::fit

@@ -1,0 +1,207 @@
+#include "runtime/fit/read/header.h"
+
+#include <algorithm>
+#include <array>
+
+#include "runtime/fit/read/text.h"
+#include "runtime/fit/read/values.h"
+
+namespace nines::fit {
+namespace {
+
+// Names are matched against a column's key and its stem. A weak one counts only if no column has a
+// strong one. `_` is a title that is only a unit.
+struct RoleNames {
+  const char* role;
+  const char* strong;
+  const char* weak;
+};
+
+constexpr std::array<RoleNames, 20> roles = {{
+    {"time",
+     "_ time times age life lifetime lifespan duration poweron powerontime poweredon poh ttf "
+     "timetofailure failuretime timetoevent eventtime survivaltime operating operatingtime service "
+     "servicetime runtime run uptime exit exitage ageatexit exittime ageatfailure failureage "
+     "ageatend endage lastage finalage ageatevent driveage diskage tofailure stateendtime losstime "
+     "losstimes timetoloss timeofloss lossage ageatloss lossat timeoffailure observedtime",
+     "t stop tstop end endtime hour day observed elapsed smart9raw drive disk loss exposure"},
+    {"status",
+     "failed failure fail event isfailed hasfailed isfailure failedflag failureflag eventobserved "
+     "dead died censored iscensored rightcensored suspended status state statefors fors fs "
+     "eventtype drivestatus failurestatus censor censoring cens",
+     "e observed outcome result condition type running alive survived working active loss lost "
+     "failures delta c suspension category"},
+    {"count",
+     "count counts quantity qty frequency freq numberinstate drivecount diskcount unitcount "
+     "numdrives numberofdrives numberofdisks numberofunits numunits",
+     "n drives disks units weight weights"},
+    {"entry",
+     "entry entryage ageatentry ageentry entrytime atentry entered enter startage ageatstart "
+     "agestart atstart initialage firstage truncation lefttruncation truncatedat truncationage "
+     "truncationtime poweronatentry entrypoweron tstart",
+     "start starttime t0 from initial first"},
+    {"installed",
+     "installed installdate installedon installedat installationdate dateinstalled deployed "
+     "deploydate deployedon deploymentdate inservicedate commissioned",
+     "startdate start install"},
+    {"removed",
+     "removed removaldate removedate removedon removedat dateremoved retired retireddate enddate "
+     "lastseen lastdate exitdate",
+     "end date"},
+    {"failed_on", "failuredate faildate failedon failedat faileddate datefailed dateoffailure", ""},
+    {"date", "date", "snapshotdate timestamp"},
+    {"serial", "serial serialnumber serialno sn driveid diskid deviceid unitid", "id unit"},
+    {"model", "model drivemodel diskmodel", "vintage group family batch"},
+    {"power_on", "smart9raw", ""},
+    {"exposure",
+     "drivedays drivehours driveyears drivemonths diskdays diskhours diskyears diskmonths "
+     "devicedays devicehours deviceyears unitdays unithours unityears exposure totaldays "
+     "totalhours "
+     "totalyears totaldrivedays totaltime timeatrisk atrisk",
+     ""},
+    {"failures",
+     "failures drivefailures diskfailures failurecount numfailures nfailures numberoffailures "
+     "totalfailures faileddrives drivesfailed numberfailed fails",
+     "failed failure events losses"},
+    {"survivors", "suspensions survivors numbercensored numbersuspended", ""},
+    {"from", "from agefrom fromage start startage agestart begin periodstart lower", ""},
+    {"to", "to ageto toage end endage ageend until periodend upper", ""},
+    {"period", "period ageperiod timeperiod agerange ageband agegroup interval ageinterval range",
+     ""},
+    {"rate", "rate hazard hazardrate failurerate afr fit annualizedfailurerate", ""},
+    {"system",
+     "system systemid systemnumber systemno systemname sys array arrayid raidgroup raidgroupid",
+     "pool cluster machine"},
+    {"end",
+     "observationend endofobservation observeduntil observedto obsend end endtime endage until "
+     "censortime censoringtime",
+     "observed observation followup"},
+}};
+
+bool matches(const Column& column, std::string_view names) {
+  if (is_one_of(column.key, names)) return true;
+  if (!column.unit) return false;
+  if (!column.stem.empty()) return is_one_of(column.stem, names);
+  // `year` and `month` are more often a vintage than an age.
+  return is_one_of("_", names) && (column.key == "h" || column.key == "hr" ||
+                                   (column.key.size() > 2 && column.key.ends_with('s')));
+}
+
+// A rate's title goes on with its unit, in any words: `failure rate (% per 1000 h)`.
+bool names_rate(const Column& column) {
+  return std::ranges::any_of(words_of(column.title), [](const std::string& word) {
+    return is_one_of(word, "rate rates hazard afr fit %");
+  });
+}
+
+}  // namespace
+
+std::vector<std::string> role_names() {
+  std::vector<std::string> names;
+  names.reserve(roles.size());
+  for (const RoleNames& role : roles) names.emplace_back(role.role);
+  return names;
+}
+
+Column::Column(size_t index, std::string title) : index(index), title(std::move(title)) {
+  const std::vector<std::string> words = words_of(this->title);
+  for (const std::string& word : words) {
+    key += word;
+    const std::optional<double> hours = time_unit(word);
+    // The `s` of `F or S` is no unit.
+    if (hours && !(word == "s" && std::ranges::count(words, "f") > 0)) {
+      unit = hours;
+    } else if (word != "in") {
+      stem += word;
+    }
+  }
+}
+
+Header::Header(const std::vector<std::string>& titles, const ReadOptions& options)
+    : options_(&options) {
+  columns_.reserve(titles.size());
+  for (const std::string& title : titles) columns_.emplace_back(columns_.size(), title);
+}
+
+const Column* Header::named(const std::string& name) const {
+  const Column wanted(0, name);
+  for (const Column& column : columns_) {
+    if (!wanted.key.empty() && column.key == wanted.key) return &column;
+  }
+  for (const Column& column : columns_) {
+    if (std::to_string(column.index + 1) == name) return &column;
+  }
+  return nullptr;
+}
+
+bool Header::is_assigned(const Column& column) const {
+  return std::ranges::any_of(options_->columns,
+                             [&](const auto& given) { return named(given.second) == &column; });
+}
+
+std::vector<const Column*> Header::claimants(Role role) const {
+  const RoleNames& names = roles[static_cast<size_t>(role)];
+  std::vector<const Column*> found;
+  if (const auto given = options_->columns.find(names.role); given != options_->columns.end()) {
+    if (const Column* column = named(given->second)) found.push_back(column);
+    return found;
+  }
+  const auto gather = [&](const auto& claims) {
+    if (!found.empty()) return;
+    for (const Column& column : columns_) {
+      if (claims(column) && !is_assigned(column)) found.push_back(&column);
+    }
+  };
+  gather([&](const Column& column) { return matches(column, names.strong); });
+  gather([&](const Column& column) { return matches(column, names.weak); });
+  if (role == Role::rate) gather(names_rate);
+  // `failed (1 = yes)`
+  if (role == Role::status) {
+    gather([&](const Column& column) {
+      return matches({0, column.title.substr(0, column.title.find_first_of("(["))}, names.strong);
+    });
+  }
+  return found;
+}
+
+bool Header::suits(Kind kind) const {
+  const bool has_status = has(Role::status) || options_->all_failed;
+  switch (kind) {
+    case Kind::drive_stats:
+      return has(Role::date) && has(Role::serial) && has(Role::status) &&
+             (has(Role::power_on) || options_->kind == kind ||
+              !(has(Role::time) || has(Role::installed)));
+    case Kind::summary:
+    case Kind::periods:
+      return has(Role::exposure) && has(Role::failures);
+    case Kind::life:
+      return has(Role::time) ? has_status || has(Role::failed_on)
+                             : has(Role::installed) &&
+                                   (has(Role::failed_on) || (has(Role::removed) && has_status));
+    case Kind::repairable:
+      return has(Role::time) &&
+             (has(Role::system) || (options_->kind == kind && has(Role::serial)) ||
+              options_->systems.has_value());
+    case Kind::hazards:
+      return has(Role::rate) &&
+             (has(Role::from) || has(Role::to) || has(Role::period) || has(Role::time));
+  }
+  return false;
+}
+
+std::optional<Kind> Header::kind() const {
+  for (const Kind kind :
+       {Kind::drive_stats, Kind::summary, Kind::life, Kind::repairable, Kind::hazards}) {
+    const Kind wanted = options_->kind.value_or(kind);
+    if (suits(wanted)) return wanted;
+  }
+  return std::nullopt;
+}
+
+size_t Header::roles_found() const {
+  size_t found = 0;
+  for (size_t role = 0; role < roles.size(); ++role) found += has(static_cast<Role>(role)) ? 1 : 0;
+  return found;
+}
+
+}  // namespace nines::fit

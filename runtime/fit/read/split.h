@@ -1,0 +1,27 @@
+// Delimited text to cells, with nothing copied.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace nines::fit {
+
+constexpr size_t all_cells = ~size_t{0};
+
+struct Row {
+  std::vector<std::string_view> cells;  // trimmed and unquoted; a doubled quote stays doubled
+  size_t width = 0;                     // counts the cells that were not wanted too
+  size_t bytes = 0;
+  size_t lines = 0;
+  bool open_quote = false;  // a quote that ran over a line's end did not close a cell
+
+  std::string_view operator[](size_t index) const {
+    return index < cells.size() ? cells[index] : std::string_view();
+  }
+};
+
+// Splits at least the first `wanted` cells of the first row of `text`. False if the row's end is
+// not in `text`. A `separator` of a space stands for any run of blanks.
+bool split_row(std::string_view text, char separator, size_t wanted, Row& row);
+
+}  // namespace nines::fit

@@ -1,0 +1,140 @@
+#include "runtime/fit/read/status.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+namespace nines::fit {
+namespace {
+
+constexpr size_t most_values = 1000;
+
+constexpr const char* failed_words =
+    "f failed failure fail fails dead died broken faulty faulted defective bad loss lost dataloss "
+    "event exact uncensored";
+constexpr const char* running_words =
+    "s c suspended suspension censored rightcensored running ok alive working active healthy good "
+    "survived survivor operational operating inservice online end ended endofobservation "
+    "observationend notfailed";
+
+// `1.0` and `1` are one value, as are `In Service` and `in_service`.
+std::string value_key(std::string_view cell) {
+  const std::string text = fold(cell);
+  for (const DecimalMark mark : {DecimalMark::point, DecimalMark::comma}) {
+    const auto value = parse_quantity(text, mark);
+    if (value && value->unit.empty()) return fmt::format("{}", value->number);
+  }
+  const std::string key = Column(0, text).key;
+  return key.empty() ? text : key;
+}
+
+std::optional<bool> truth_of(const std::string& value) {
+  if (is_one_of(value, "1 yes y true t ja oui wahr vrai")) return true;
+  if (is_one_of(value, "0 no n false nein non falsch faux")) return false;
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<bool> meaning_of_yes(const Column& column) {
+  // A title that explains its own codes may turn the usual ones round.
+  if (std::ranges::any_of(column.key, is_digit)) return std::nullopt;
+  const std::string name = Column(0, column.title.substr(0, column.title.find_first_of("(["))).key;
+  if (is_one_of(name,
+                "failed failure failures fail event e isfailed hasfailed isfailure failedflag "
+                "failureflag eventobserved observed dead died loss lost delta")) {
+    return true;
+  }
+  if (is_one_of(name,
+                "censored iscensored rightcensored suspended suspension running alive survived "
+                "working active")) {
+    return false;
+  }
+  return std::nullopt;
+}
+
+Status::Status(Table& table, const ReadOptions& options) : table_(table), options_(options) {
+  // Beside a plain `failed`, a `status` is about something else.
+  std::vector<const Column*> plain = table.header().claimants(Role::status);
+  std::erase_if(plain, [](const Column* column) { return !meaning_of_yes(*column); });
+  column_ = plain.size() == 1 ? plain[0] : table.find(Role::status);
+  if (column_ == nullptr) return;
+  table.use(*column_);
+  if (options.all_failed) {
+    table.fail_header(
+        fmt::format("--all-failed contradicts the status column {}", quote(column_->title)));
+  }
+}
+
+bool Status::learn() {
+  if (meanings_.size() == most_values) table_.fail(*column_, "too many different statuses");
+  const bool failed = interpret(value_key(table_.text(*column_)));
+  meanings_.emplace(table_.cell(*column_), failed);
+  return failed;
+}
+
+// Under `failed`, an F among Ts is false, and one among Ss is a failure.
+bool Status::letter_f_is_false() {
+  for (const Row& row : table_.sample()) {
+    const std::string value = value_key(row[column_->index]);
+    if (value == "t") return true;
+    if (is_one_of(value, running_words)) return false;
+  }
+  table_.fail(*column_, "`F` may be false or failed; give --failed T or --failed F");
+}
+
+bool Status::interpret(const std::string& value) {
+  const std::string shown = quote(table_.text(*column_));
+  const auto is_given = [&](const std::string& given) { return value_key(given) == value; };
+  if (!options_.failed.empty()) return std::ranges::any_of(options_.failed, is_given);
+  if (value.empty()) {
+    table_.fail(*column_,
+                "the status is empty; fill it in, or give --failed VALUE to take every other value "
+                "as running");
+  }
+  const std::optional<bool> yes = meaning_of_yes(*column_);
+  if (const std::optional<bool> truth = truth_of(value)) {
+    if (yes) return *truth == *yes;
+    table_.fail(*column_, fmt::format("the column's name does not tell whether {} is failed or "
+                                      "running; name the value that means failed, as in --failed 1",
+                                      shown));
+  }
+  if (value == "f" && yes == true) return !letter_f_is_false();
+  if (is_one_of(value, failed_words)) return true;
+  if (is_one_of(value, running_words)) return false;
+  table_.fail(*column_,
+              fmt::format("{} is not a known status; name the values that mean failed with "
+                          "--failed VALUE{}",
+                          shown,
+                          is_digit(value[0]) ? ", or, if these are counts of failures, name the "
+                                               "time in service with --column exposure=NAME"
+                                             : ""));
+}
+
+std::string Status::describe(const char* failed, const char* running) const {
+  std::vector<std::string> parts;
+  for (const bool meaning : {true, false}) {
+    std::set<std::string> values;
+    for (const auto& [value, is_failed] : meanings_) {
+      if (is_failed != meaning) continue;
+      values.insert(values.size() >= 8 ? "…"
+                    : value.empty()    ? "an empty cell"
+                                       : quote(tidy(value)));
+    }
+    if (values.empty()) continue;
+    parts.push_back(
+        fmt::format("{} means {}", fmt::join(values, " or "), meaning ? failed : running));
+  }
+  return fmt::format("in {}, {}", quote(column_->title), fmt::join(parts, " and "));
+}
+
+void Status::check_given_values(Reading& reading) const {
+  for (const std::string& given : options_.failed) {
+    const auto is_given = [&](const auto& met) { return value_key(met.first) == value_key(given); };
+    if (std::ranges::any_of(meanings_, is_given)) continue;
+    reading.remark(fmt::format("no row has the status {} that --failed names", quote(given)));
+  }
+}
+
+}  // namespace nines::fit

@@ -1,0 +1,295 @@
+#include "runtime/fit/read/table.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "runtime/report/user_error.h"
+
+namespace nines::fit {
+namespace {
+
+constexpr size_t most_title_lines = 200;
+constexpr size_t most_columns = 4096;
+constexpr size_t longest_row = 1 << 20;
+
+struct Candidate {
+  Header header;
+  char separator = ',';
+  size_t line = 0;
+  size_t lines = 0;
+  size_t end = 0;  // in bytes
+  size_t score = 0;
+};
+
+// A header that names a kind of table beats all others, unless it is a comment and another is not.
+constexpr size_t commented_header = 1000;
+constexpr size_t sure_header = 2000;
+
+Candidate best_header(std::string_view text, const ReadOptions& options) {
+  Candidate best;
+  Row row;
+  size_t start = 0;
+  for (size_t line = 1; line <= most_title_lines && start < text.size(); ++line) {
+    for (const char separator : {',', ';', '\t', '|', ' '}) {
+      if (!split_row(text.substr(start), separator, most_columns, row)) continue;
+      if (row.width > most_columns) continue;
+      std::vector<std::string> titles;
+      titles.reserve(row.cells.size());
+      for (const std::string_view cell : row.cells) titles.push_back(tidy(cell));
+      Header header(titles, options);
+      // Any sentence splits at its spaces, so such a header ranks with the comments.
+      const bool doubtful = separator == ' ' || text[start] == '#';
+      size_t score = separator == ' ' ? 0 : 2 * header.roles_found() + (row.width > 1 ? 1 : 0);
+      if (header.kind()) score += doubtful ? commented_header : sure_header;
+      if (score > best.score) {
+        best = {std::move(header), separator, line, row.lines, start + row.bytes, score};
+      }
+    }
+    if (best.score >= sure_header) break;
+    start = std::min(text.find('\n', start), text.size()) + 1;
+  }
+  return best;
+}
+
+std::string titles_of(const Header& header) {
+  std::vector<std::string> titles;
+  for (const Column& column : header.columns()) {
+    if (titles.size() == 12) {
+      titles.emplace_back("…");
+      break;
+    }
+    if (!column.title.empty()) titles.push_back(quote(column.title));
+  }
+  return fmt::format("{}", fmt::join(titles, ", "));
+}
+
+std::string what_is_missing(const Header& header) {
+  if (header.has(Role::exposure)) {
+    return "no column counts the failures; name it with --column failures=NAME";
+  }
+  if (header.has(Role::time)) {
+    return "no column says which units failed; name it with --column status=NAME, or give "
+           "--all-failed if none was still running";
+  }
+  if (header.has(Role::status)) return "no column gives the ages; name it with --column time=NAME";
+  return "no header names a time and a status, or drive days and failures, or periods and rates; "
+         "add one, or name the columns with --column time=NAME --column status=NAME";
+}
+
+bool is_rule(std::string_view cell) {
+  return cell.starts_with("```") ||
+         (cell.size() >= 3 && cell.find_first_not_of("-=:+") == std::string_view::npos);
+}
+
+bool is_total(std::string_view cell) {
+  if (cell.size() > 16 || std::ranges::any_of(cell, is_digit)) return false;
+  return is_one_of(Column(0, std::string(cell)).key,
+                   "total totals grandtotal subtotal sum overall alldrives allmodels gesamt summe");
+}
+
+bool is_sentence(std::string_view cell) {
+  return is_letter(cell[0]) && cell.find(' ') != std::string_view::npos &&
+         cell.find_first_of(",;\t|") == std::string_view::npos;
+}
+
+}  // namespace
+
+Table::Table(const std::string& path, Reading& reading)
+    : path_(path),
+      reading_(reading),
+      input_(path, reading.options.encoding, reading.on_read),
+      date_order_(reading.options.dates) {
+  find_header();
+  take_units_row();
+  head_ = input_.text();
+  used_.resize(header_.columns().size());
+  check_options();
+}
+
+void Table::find_header() {
+  const std::string_view text = input_.text();
+  if (trim(text).empty()) throw UserError(fmt::format("{} is empty", input_.name()));
+  Candidate best = best_header(text, reading_.options);
+  header_ = std::move(best.header);
+  header_line_ = std::max<size_t>(best.line, 1);
+  if (best.score < commented_header) {
+    if (best.score > 0) check_options();
+    const std::string found = best.score > 0 ? ". The columns are " + titles_of(header_) : "";
+    const std::optional<Kind> kind = reading_.options.kind;
+    fail_header((kind ? fmt::format("the columns that --kind {} needs are not all here; name them "
+                                    "with --column ROLE=NAME",
+                                    kind_name(*kind))
+                      : what_is_missing(header_)) +
+                found);
+  }
+  // A lone column may hold decimal commas.
+  separator_ = header_.columns().size() == 1 ? ';' : best.separator;
+  if (best.line > 1) {
+    reading_.tally("skipped {} above the header", "row", input_.name() + ", row 1",
+                   static_cast<double>(best.line - 1));
+  }
+  next_line_ = best.line + best.lines;
+  input_.consume(best.end);
+}
+
+void Table::take_units_row() {
+  if (!split_row(input_.text(), separator_, all_cells, row_)) return;
+  std::vector<std::string> titles;
+  bool has_unit = false;
+  for (const Column& column : header_.columns()) {
+    const std::string below = tidy(row_[column.index]);
+    const Column unit(0, below);
+    if (!below.empty() && is_digit(below[0])) return;
+    const bool is_unit = (unit.unit && unit.stem.empty()) || rate_unit(below) || below == "%";
+    has_unit |= is_unit;
+    if (is_unit && column.unit && unit.unit && column.unit != unit.unit) {
+      line_ = next_line_;
+      fail(column, fmt::format("the unit {} contradicts the header", quote(below)));
+    }
+    titles.push_back(is_unit && !column.unit ? fmt::format("{} ({})", column.title, below)
+                                             : column.title);
+  }
+  Header with_units(titles, reading_.options);
+  if (!has_unit || with_units.kind() != header_.kind()) return;
+  header_ = std::move(with_units);
+  reading_.tally("took {} below the header as units", "row",
+                 fmt::format("{}, row {}", input_.name(), next_line_));
+  next_line_ += row_.lines;
+  input_.consume(row_.bytes);
+}
+
+void Table::check_options() {
+  const auto named = [&](const std::string& name, const char* flag) {
+    const Column* column = header_.named(name);
+    if (column != nullptr) return column;
+    fail_header(
+        fmt::format("{} names {}, but the columns are {}", flag, quote(name), titles_of(header_)));
+  };
+  for (const auto& [role, name] : reading_.options.columns) named(name, "--column");
+  for (const std::string& name : reading_.options.by) grouping_.push_back(named(name, "--by"));
+}
+
+const Column* Table::find(Role role) {
+  const std::vector<const Column*> found = header_.claimants(role);
+  if (found.size() > 1) {
+    const std::string name = role_names()[static_cast<size_t>(role)];
+    fail_header(fmt::format("both {} and {} could be the {}; choose with --column {}=NAME",
+                            quote(found[0]->title), quote(found[1]->title), name, name));
+  }
+  if (found.empty()) return nullptr;
+  use(*found[0]);
+  return found[0];
+}
+
+void Table::announce(const std::string& meaning, bool list_unused) {
+  for (const Column* column : grouping_) use(*column);
+  reading_.remark(meaning);
+  std::vector<std::string> unused;
+  for (const Column& column : header_.columns()) {
+    if (used_[column.index]) {
+      wanted_ = std::max<size_t>(column.index + 1, 2);
+    } else if (!column.title.empty()) {
+      unused.push_back(column.title);
+    }
+  }
+  if (!list_unused) return;
+  wanted_ = all_cells;
+  if (unused.empty()) return;
+  std::string remark = "columns not used: " + titles_of(Header(unused, reading_.options));
+  const std::vector<const Column*> models = header_.claimants(Role::model);
+  if (!models.empty() && !used_[models[0]->index]) {
+    remark += fmt::format("; give --by {} to fit each apart", quote(models[0]->title));
+  }
+  reading_.remark(remark);
+}
+
+bool Table::read_row() {
+  line_ = next_line_;
+  while (!split_row(input_.text(), separator_, wanted_, row_)) {
+    if (input_.ended() && input_.text().empty()) return false;
+    if (input_.ended() || input_.text().size() > longest_row) {
+      throw UserError(place() + (input_.text().find('\n') == std::string_view::npos
+                                     ? ": the row is longer than 1 MB"
+                                     : ": a quote is opened and never closed"));
+    }
+    input_.read_more();
+  }
+  if (row_.open_quote) throw UserError(place() + ": a quote is opened and never closed");
+  if (row_.width > header_.columns().size()) split_row(input_.text(), separator_, all_cells, row_);
+  input_.consume(row_.bytes);
+  next_line_ += row_.lines;
+  return true;
+}
+
+// Files that were joined end to end keep their headers.
+bool Table::repeats_header() const {
+  return std::ranges::all_of(header_.columns(), [&](const Column& column) {
+    return column.index >= row_.cells.size() || Column(0, tidy(cell(column))).key == column.key;
+  });
+}
+
+// Empty for a row that is not worth a word; null for a row of data.
+const char* Table::reason_to_skip() const {
+  const auto filled = [](std::string_view cell) { return !cell.empty(); };
+  const auto first = std::ranges::find_if(row_.cells, filled);
+  if (first == row_.cells.end() || *first == "\x1a") return "";
+  if (is_digit(first->front())) return nullptr;
+  if (is_rule(*first)) return "";
+  const bool alone = std::none_of(first + 1, row_.cells.end(), filled);
+  if (first->starts_with("# ") || (alone && (first->starts_with('#') || is_sentence(*first)))) {
+    return "skipped {} of comment";
+  }
+  if (is_total(*first)) return "left out {} of totals";
+  return repeats_header() ? "skipped {} that repeated the header" : nullptr;
+}
+
+void Table::check_shape() {
+  const size_t columns = header_.columns().size();
+  for (size_t i = columns; i < row_.cells.size(); ++i) {
+    if (row_.cells[i].empty()) continue;
+    throw UserError(fmt::format(
+        "{}, column {}: {} is beyond the header's {}; a value that holds {} must be in quotes",
+        place(), i + 1, quote(row_.cells[i]), counted(static_cast<double>(columns), "column"),
+        quote({&separator_, 1})));
+  }
+  if (row_.lines > 1) reading_.tally("read {} with a line break inside quotes", "row", place());
+}
+
+bool Table::next() {
+  while (read_row()) {
+    const char* reason = reason_to_skip();
+    if (reason == nullptr) {
+      check_shape();
+      return true;
+    }
+    if (*reason != 0) reading_.tally(reason, "row", place());
+  }
+  return false;
+}
+
+const std::vector<Row>& Table::sample() {
+  if (sample_) return *sample_;
+  sample_.emplace();
+  Row row;
+  for (std::string_view rest = head_; split_row(rest, separator_, wanted_, row);) {
+    rest.remove_prefix(row.bytes);
+    if (std::ranges::any_of(row.cells, [](auto cell) { return !cell.empty(); })) {
+      sample_->push_back(row);
+    }
+  }
+  return *sample_;
+}
+
+std::string Table::place() const { return fmt::format("{}, row {}", input_.name(), line_); }
+
+void Table::fail(const Column& column, const std::string& problem) const {
+  throw UserError(fmt::format("{}, column {} ({}): {}", place(), column.index + 1,
+                              quote(column.title), problem));
+}
+
+void Table::fail_header(const std::string& problem) const {
+  throw UserError(fmt::format("{}, row {}: {}", input_.name(), header_line_, problem));
+}
+
+}  // namespace nines::fit
