@@ -1,0 +1,11 @@
+# Writes OUTPUT, which defines library_text() from the files in MODULES.
+set(code "#include \"compiler/elaborate/library_text.h\"\n\n")
+string(APPEND code "std::span<const nines::ModuleText> nines::library_text() {\n")
+string(APPEND code "  static constexpr ModuleText modules[] = {\n")
+foreach(module ${MODULES})
+  get_filename_component(name ${module} NAME_WE)
+  file(READ ${module} text)
+  string(APPEND code "{\"${name}\", R\"nines(${text})nines\"},\n")
+endforeach()
+string(APPEND code "  };\n  return modules;\n}\n")
+file(WRITE ${OUTPUT} "${code}")

@@ -1,0 +1,177 @@
+#include "compiler/elaborate/context.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/elaborate/limits.h"
+
+namespace nines::elaborate {
+namespace {
+
+// Where the user can act: two calls of one library block are two errors, but two of the user's
+// own block are one.
+const Place& headline(const Place& place) {
+  return place.file && place.file->is_library && place.caller ? headline(*place.caller) : place;
+}
+
+bool repeats(const Diagnostic& a, const Diagnostic& b) {
+  const Place& x = headline(a.place);
+  const Place& y = headline(b.place);
+  return x.file == y.file && x.begin == y.begin && x.end == y.end &&
+         (a.message == b.message || x.file);
+}
+
+}  // namespace
+
+void fail(const Place& place, std::string message, std::string help) {
+  throw Failure{{place, std::move(message), std::move(help)}};
+}
+
+void refuse(const Place& place, std::string message, std::string help) {
+  throw ModelError(Diagnostic{place, std::move(message), std::move(help)});
+}
+
+void check_size(const Expr& e, const Place& place) {
+  if (e->size <= limits::expression_size && e->height <= limits::depth) return;
+  std::string message =
+      e->height > limits::depth
+          ? fmt::format("written out, this expression is nested more than {} deep", limits::depth)
+          : fmt::format("written out, this expression has more than {} operations",
+                        limits::expression_size);
+  throw Failure{{place, message, "inside an event, a `let` statement computes a value just once"},
+                !e->free_binders.empty() && !e->reads_state};
+}
+
+Context::Descent::Descent(Context& c, const Place& place) : context_(c) {
+  c.spend(1, place);
+  if (c.depth_ >= limits::depth) {
+    refuse(place, fmt::format("with the names that it uses, this is nested more than {} deep",
+                              limits::depth));
+  }
+  ++c.depth_;
+}
+
+Thunk* Context::defer(Place place, std::function<Value()> compute, std::string_view name) {
+  spend(1, place);
+  return &thunks_.emplace_back(Thunk{std::move(place), std::move(compute), name});
+}
+
+Thunk* Context::known(Value value) {
+  spend(1, {});
+  return &thunks_.emplace_back(Thunk{.value = std::move(value)});
+}
+
+Thunk* Context::unknown() {
+  return defer({}, []() -> Value { throw Failure{}; });
+}
+
+const Value& Context::force(Thunk& thunk) {
+  if (thunk.value) return *thunk.value;
+  if (thunk.failure) {
+    spend(steps_for_failure, thunk.place);
+    throw Failure(*thunk.failure);
+  }
+  if (thunk.running) fail_cycle(thunk);
+  Descent descent(*this, thunk.place);
+  thunk.running = true;
+  running_.push_back(&thunk);
+  try {
+    thunk.value = thunk.compute();
+  } catch (const Failure& failure) {
+    thunk.failure = std::make_unique<Failure>(failure);
+  }
+  running_.pop_back();
+  thunk.running = false;
+  thunk.compute = nullptr;
+  return force(thunk);
+}
+
+void Context::fail_cycle(const Thunk& thunk) const {
+  std::string cycle;
+  const Thunk* first = nullptr;
+  for (auto at = std::ranges::find(running_, &thunk); at != running_.end(); ++at) {
+    if ((*at)->name.empty()) continue;
+    if (!first) first = *at;
+    cycle += fmt::format("{} -> ", (*at)->name);
+  }
+  if (!first) fail(thunk.place, "this depends on itself");
+  fail(first->place, fmt::format("`{0}` depends on itself: {1}{0}", first->name, cycle));
+}
+
+Scope& Context::module_scope(const Module& module) {
+  spend(1, {});
+  bool is_model = root && &module == root->scope->module;
+  return scopes_.emplace_back(Scope{.context = *this,
+                                    .module = &module,
+                                    .source = module.source,
+                                    .parent = is_model ? root->scope : nullptr});
+}
+
+Scope& Context::inner_scope(const Scope& outer) {
+  spend(1, {});
+  return scopes_.emplace_back(Scope{*this, outer.module, outer.source, &outer, outer.instance,
+                                    outer.caller, outer.function, outer.called_from,
+                                    outer.in_statement, outer.binders});
+}
+
+Scope& Context::loop_scope(const Scope& outer, const syntax::Name& name, const Segment& segment) {
+  Scope& scope = inner_scope(outer);
+  scope.values[name.text] = known(segment.element);
+  if (!segment.is_single()) scope.binders.push_back(segment.range.binder);
+  return scope;
+}
+
+Range Context::fresh(Range range) {
+  range.binder = static_cast<int>(binders_.size());
+  return binders_.emplace_back(std::move(range));
+}
+
+int Context::cause_named(const std::string& name) {
+  named_causes.insert(name);
+  return cause_index(name);
+}
+
+int Context::cause_asked(const std::string& name, const Place& place) {
+  asked_causes.emplace_back(name, place);
+  return cause_index(name);
+}
+
+int Context::cause_index(const std::string& name) {
+  auto found = std::ranges::find(model.causes, name);
+  if (found == model.causes.end()) found = model.causes.insert(found, name);
+  return static_cast<int>(found - model.causes.begin());
+}
+
+void Context::spend(int64_t steps, const Place& place) {
+  steps_ += steps;
+  if (steps_ <= limits::steps) return;
+  const Place* blamed = &place;
+  for (auto at = running_.rbegin(); !blamed->file && at != running_.rend(); ++at)
+    blamed = &(*at)->place;
+  refuse(*blamed, fmt::format("expanding this model takes more than {} steps", limits::steps),
+         "look for a very long range, or for functions that call each other many times over");
+}
+
+void Context::report(const Failure& failure) {
+  failed = true;
+  const Diagnostic& diagnostic = failure.diagnostic;
+  spend(steps_for_failure, diagnostic.place);
+  if (diagnostic.message.empty() || errors.size() >= limits::errors) return;
+  if (std::ranges::none_of(errors, [&](const Diagnostic& d) { return repeats(d, diagnostic); })) {
+    errors.push_back(diagnostic);
+  }
+}
+
+void Context::attempt(const Instance& instance, const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const Failure& failure) {
+    for (const Instance* at = &instance; at && failure.varies; at = at->owner) {
+      if (at->mixed) wanted_splits.insert(at->made_by);
+    }
+    report(failure);
+  }
+}
+
+}  // namespace nines::elaborate

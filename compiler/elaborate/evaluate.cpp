@@ -1,0 +1,209 @@
+#include "compiler/elaborate/evaluate.h"
+
+#include <fmt/core.h>
+
+#include "compiler/elaborate/choose.h"
+#include "compiler/elaborate/events.h"
+#include "compiler/elaborate/lists.h"
+
+namespace nines::elaborate {
+namespace {
+
+using syntax::ExprKind;
+
+bool is_range(const syntax::Expr& e) {
+  return e.kind == ExprKind::binary && e.name.text.starts_with("..");
+}
+
+struct Bounds {
+  Operand low;
+  Operand high;
+  bool inclusive = false;
+
+  Bounds(const syntax::Expr& range, const Scope& scope)
+      : low(operand(range.operands[0], scope)),
+        high(operand(range.operands[1], scope)),
+        inclusive(range.name.text == "..") {}
+
+  // The first and the count.
+  std::pair<int64_t, int64_t> fixed() const {
+    int64_t first = as_whole(low, "the start of a range");
+    return {first, as_whole(high, "the end of a range") - first + (inclusive ? 1 : 0)};
+  }
+
+  bool read_state() const {
+    return traits_of(low.value).reads_state || traits_of(high.value).reads_state;
+  }
+
+  Expr contain(const Expr& x) const {
+    return both(make(Op::less_equal, {as_quantity(low, plain_dimension, "a range"), x}),
+                make(inclusive ? Op::less_equal : Op::less,
+                     {x, as_quantity(high, plain_dimension, "a range")}));
+  }
+};
+
+Value evaluate_range(const syntax::Expr& e, const Scope& scope, const Place& place) {
+  Bounds bounds(e, scope);
+  if (bounds.read_state()) {
+    fail(place, "the ends of a range must be constants, but these depend on the state",
+         "use the widest range with a filter: `for k in 0..most if k <= n`");
+  }
+  auto [first, count] = bounds.fixed();
+  return number_range(scope.context, first, count, place);
+}
+
+Value index_list(Context& c, const List& list, const Operand& position) {
+  const auto* positions = std::get_if<List>(&position.value);
+  if (!positions) return item(c, list, position);
+  List dense = settled(c, list, position.place);
+  std::vector<Segment> segments;
+  for_each_stretch(c, *positions, position.place, [&](const Segment& s) {
+    segments.push_back({s.range, s.filter, item(c, dense, {s.element, position.place})});
+  });
+  return make_list(std::move(segments));
+}
+
+Value evaluate_index(const syntax::Expr& e, const Scope& scope, Prefer prefer, const Place& place) {
+  Context& c = scope.context;
+  Operand whole = operand(e.operands[0], scope, prefer);
+  const syntax::Expr& inside = e.operands[1];
+  auto of_one = [&](const Value& value) -> Value {
+    const auto* set = std::get_if<EventSet>(&value);
+    if (set && !is_range(inside)) return clock_for(c, *set, operand(inside, scope));
+    List list = as_list(c, {value, whole.place}, "`[...]`");
+    if (!is_range(inside)) return index_list(c, list, operand(inside, scope));
+    Bounds bounds(inside, scope);
+    if (bounds.read_state()) {
+      return items_where(c, list, [&](const Expr& x) { return bounds.contain(x); }, place);
+    }
+    auto [first, count] = bounds.fixed();
+    return slice(c, list, first, count, scope.place(inside.span));
+  };
+  return distribute(c, whole.value, of_one, place);
+}
+
+Value evaluate_connective(const syntax::Expr& e, const Scope& scope, const Place& place) {
+  bool is_and = e.name.text == "and";
+  std::string_view what = is_and ? "`and`" : "`or`";
+  Expr left = as_boolean(operand(e.operands[0], scope), what);
+  if (is_and ? is_false(left) : is_true(left)) return Scalar{left};
+  Value right =
+      under(left, [&] { return Scalar{as_boolean(operand(e.operands[1], scope), what)}; });
+  return Scalar{
+      make(is_and ? Op::logical_and : Op::logical_or, {left, std::get<Scalar>(right).expr}, place)};
+}
+
+Value evaluate_binary(const syntax::Expr& e, const Scope& scope, const Place& place) {
+  if (is_range(e)) return evaluate_range(e, scope, place);
+  if (e.name.text == "and" || e.name.text == "or") return evaluate_connective(e, scope, place);
+  Operand left = operand(e.operands[0], scope);
+  return apply_operator(scope.context, e.name.text, left, operand(e.operands[1], scope), place);
+}
+
+Value evaluate_unary(const syntax::Expr& e, const Scope& scope, const Place& place) {
+  Operand x = operand(e.operands[0], scope);
+  if (e.name.text == "not") return Scalar{make(Op::logical_not, {as_boolean(x, "`not`")}, place)};
+  Scalar result = as_number(x, "`-`");
+  result.expr = make(Op::negate, {result.expr}, place);
+  return result;
+}
+
+Value evaluate_list(const syntax::Expr& e, const Scope& scope, Prefer prefer) {
+  std::vector<Value> items;
+  items.reserve(e.operands.size());
+  for (const syntax::Expr& x : e.operands) items.push_back(evaluate(x, scope, prefer));
+  return list_of(std::move(items));
+}
+
+Value evaluate_conditional(const syntax::Expr& e, const Scope& scope, Prefer prefer,
+                           const Place& place) {
+  return branch(
+      scope.context, as_boolean(operand(e.operands[0], scope), "`if`"),
+      [&] { return evaluate(e.operands[1], scope, prefer); },
+      [&] { return evaluate(e.operands[2], scope, prefer); }, place);
+}
+
+Value evaluate_member(const syntax::Expr& e, const Scope& scope, Prefer prefer) {
+  return member_of(scope.context, evaluate(e.operands[0], scope), e.name.text, prefer,
+                   scope.place(e.name.span));
+}
+
+Value evaluate_leaf(const syntax::Expr& e, const Scope& scope, const Place& place) {
+  switch (e.kind) {
+    case ExprKind::number:
+      return e.name.text.empty() ? Scalar{model::number(e.number)}
+                                 : quantity(e.number, e.name.text);
+    case ExprKind::text:
+      return Text{e.name.text};
+    case ExprKind::boolean:
+      return Scalar{model::boolean(e.name.text == "true")};
+    case ExprKind::now:
+      return Scalar{make({.op = Op::now, .place = place}), time_dimension};
+    default:
+      if (!scope.instance)
+        fail(place, "`self` means nothing here", "pass the device as an argument");
+      return Object{scope.instance, scope.instance->self()};
+  }
+}
+
+Value dispatch(const syntax::Expr& e, const Scope& scope, Prefer prefer, const Place& place) {
+  switch (e.kind) {
+    case ExprKind::name:
+      return look_up(scope, e.name, prefer);
+    case ExprKind::member:
+      return evaluate_member(e, scope, prefer);
+    case ExprKind::index:
+      return evaluate_index(e, scope, prefer, place);
+    case ExprKind::call:
+      return evaluate_call(e, scope);
+    case ExprKind::group:
+      return evaluate(e.operands[0], scope, prefer);
+    case ExprKind::list:
+      return evaluate_list(e, scope, prefer);
+    case ExprKind::comprehension:
+    case ExprKind::generator:
+      return evaluate_comprehension(e, scope, prefer);
+    case ExprKind::unary:
+      return evaluate_unary(e, scope, place);
+    case ExprKind::binary:
+      return evaluate_binary(e, scope, place);
+    case ExprKind::conditional:
+      return evaluate_conditional(e, scope, prefer, place);
+    default:
+      return evaluate_leaf(e, scope, place);
+  }
+}
+
+}  // namespace
+
+void check_folded(const Expr& e, const Place& place) {
+  if (e->op == Op::constant || e->reads_state || !e->free_binders.empty()) return;
+  if (e->type == Type::dist || mentions_query(e)) return;
+  const model::Node* culprit = nullptr;
+  visit(e, [&](const Expr& x) {
+    if (!culprit && (x->op == Op::to_index || x->op == Op::distribution)) culprit = x.get();
+  });
+  if (!culprit) refuse(place, "this constant takes too long to compute");
+  const Place& at = culprit->place.file ? culprit->place : place;
+  if (culprit->op == Op::distribution)
+    fail(at, "this distribution, or what is asked of it, is out of range");
+  fail(at, fmt::format("this is not always a position in a list of {}", culprit->id),
+       fmt::format("positions are whole numbers from 0 to {}", culprit->id - 1));
+}
+
+Value evaluate(const syntax::Expr& e, const Scope& scope, Prefer prefer) {
+  Place place = scope.place(e.span);
+  Context::Descent descent(scope.context, place);
+  Value value = dispatch(e, scope, prefer, place);
+  if (const auto* scalar = std::get_if<Scalar>(&value)) {
+    check_size(scalar->expr, place);
+    if (e.kind == ExprKind::call || e.kind == ExprKind::index) check_folded(scalar->expr, place);
+  }
+  return value;
+}
+
+Operand operand(const syntax::Expr& e, const Scope& scope, Prefer prefer) {
+  return {evaluate(e, scope, prefer), scope.place(e.span)};
+}
+
+}  // namespace nines::elaborate

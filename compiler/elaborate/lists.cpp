@@ -1,0 +1,388 @@
+#include "compiler/elaborate/lists.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/elaborate/choose.h"
+#include "compiler/elaborate/events.h"
+#include "compiler/elaborate/limits.h"
+#include "compiler/model/evaluate.h"
+
+namespace nines::elaborate {
+namespace {
+
+// Shorter lists of singles are simpler written out than as tables.
+constexpr size_t least_packed = 17;
+// A step of ConstantEvaluator costs about this much less than one of ours.
+constexpr double folding_discount = 12;
+
+Expr plus(const Expr& index, int64_t offset) {
+  return make(Op::add, {index, model::index(offset)});
+}
+
+Expr position_in(const Range& range) {
+  return range.binder == no_binder ? range.first : model::bound(range.binder);
+}
+
+bool holds_lists(const Value& value) {
+  if (const auto* either = std::get_if<Either>(&value)) {
+    return holds_lists((*either)->then_value) && holds_lists((*either)->else_value);
+  }
+  return std::holds_alternative<List>(value) || std::holds_alternative<EventSet>(value);
+}
+
+void append_where(std::vector<Segment>& into, const List& list, const Expr& condition) {
+  for (Segment segment : list->segments) {
+    segment.filter = both(condition, segment.filter);
+    into.push_back(std::move(segment));
+  }
+}
+
+Segment joined(Context& c, const Segment& outer, const Segment& nested, const Place& place) {
+  Segment inner = open(c, nested);
+  Product p = product(c, outer.range, inner.range, place);
+  auto renamed = [&](const auto& x) {
+    return substitute(c, substitute(c, x, inner.range.binder, p.inner), outer.range.binder,
+                      p.outer);
+  };
+  return {p.range, renamed(both(outer.filter, inner.filter)), renamed(inner.element)};
+}
+
+std::optional<std::vector<Value>> singles_of(const List& list) {
+  if (list->filtered || !std::ranges::all_of(list->segments, &Segment::is_single))
+    return std::nullopt;
+  std::vector<Value> items;
+  items.reserve(list->segments.size());
+  for (const Segment& segment : list->segments) items.push_back(segment.element);
+  return items;
+}
+
+Value item_among(Context& c, const List& list, const Expr& index, size_t low, size_t high,
+                 const Place& place) {
+  if (high - low == 1) {
+    const Segment& segment = list->segments[low];
+    if (segment.is_single()) return segment.element;
+    Expr offset = plus(index, segment.range.count - list->ends[low]);
+    return substitute(c, segment.element, segment.range.binder,
+                      make(Op::add, {segment.range.first, offset}));
+  }
+  size_t middle = (low + high) / 2;
+  return branch(
+      c, make(Op::less, {index, model::index(list->ends[middle - 1])}),
+      [&] { return item_among(c, list, index, low, middle, place); },
+      [&] { return item_among(c, list, index, middle, high, place); }, place);
+}
+
+// Skips the check at run time where the number is sure to be a valid index.
+Expr to_index(Context& c, const Expr& number, int64_t length, const Place& place) {
+  if (number->op == Op::to_number && number->operands[0]->op == Op::bound) {
+    const Range& range = c.range_of(number->operands[0]->id);
+    auto first = constant_value(range.first);
+    if (first && *first + range.count <= length) return number->operands[0];
+  }
+  auto valid = [&](double x) { return x >= 0 && x < length && x == static_cast<int64_t>(x); };
+  if (number->op == Op::table && std::ranges::all_of(*number->table, valid)) {
+    return make({.op = Op::table,
+                 .type = Type::index,
+                 .operands = number->operands,
+                 .table = number->table});
+  }
+  return make({.op = Op::to_index,
+               .type = Type::index,
+               .id = static_cast<int>(length),
+               .operands = {number},
+               .place = place});
+}
+
+[[noreturn]] void fail_outside(int64_t position, int64_t length, const Place& place) {
+  fail(place, fmt::format("there is no item {} in a list of {}", position, length),
+       length > 0 ? fmt::format("positions run from 0 to {}", length - 1) : "");
+}
+
+Op operator_of(Op reduction) {
+  switch (reduction) {
+    case Op::sum:
+      return Op::add;
+    case Op::product:
+      return Op::multiply;
+    case Op::least:
+      return Op::minimum;
+    case Op::greatest:
+      return Op::maximum;
+    default:
+      return reduction == Op::any ? Op::logical_or : Op::logical_and;
+  }
+}
+
+Expr nothing_reduced(Op op) {
+  double value = model::empty_reduction(op);
+  return op == Op::any || op == Op::all ? model::boolean(value != 0) : model::number(value);
+}
+
+Expr reduce_segment(Context& c, Op op, const Segment& segment, const Expr& term,
+                    const Place& place) {
+  if (is_true(segment.filter) && segment.is_single()) return term;
+  if (segment.is_single())
+    return make(Op::select, {segment.filter, term, nothing_reduced(op)}, place);
+  bool folds = !term->reads_state && !segment.filter->reads_state &&
+               (!term->free_binders.empty() || !segment.filter->free_binders.empty()) &&
+               traits_of(Segment{segment.range, segment.filter, Scalar{term}}).free_binders.empty();
+  if (folds) {
+    double work = static_cast<double>(segment.range.count) * (term->size + segment.filter->size);
+    c.spend(static_cast<int64_t>(work / folding_discount), place);
+  }
+  return make({.op = op,
+               .type = term->type,
+               .id = segment.range.binder,
+               .count = segment.range.count,
+               .operands = {segment.range.first, segment.filter, term},
+               .place = place});
+}
+
+}  // namespace
+
+List as_list(Context& c, const Operand& x, std::string_view what) {
+  if (!holds_lists(x.value)) mismatch(x, what, "a list");
+  if (const auto* list = std::get_if<List>(&x.value)) return *list;
+  if (const auto* set = std::get_if<EventSet>(&x.value)) return clocks_of(c, *set);
+  const EitherData& either = *std::get<Either>(x.value);
+  std::vector<Segment> segments;
+  append_where(segments, as_list(c, {either.then_value, x.place}, what), either.condition);
+  append_where(segments, as_list(c, {either.else_value, x.place}, what),
+               negation(either.condition));
+  c.spend(std::ssize(segments), x.place);
+  return make_list(std::move(segments));
+}
+
+void check_length(int64_t length, const Place& place) {
+  if (length <= limits::list_length) return;
+  refuse(place,
+         fmt::format("this list has {} items, and the limit is {}", length, limits::list_length));
+}
+
+List number_range(Context& c, int64_t first, int64_t count, const Place& place) {
+  check_length(count, place);
+  bool direct = first >= 0 && first <= limits::list_length;
+  Range range = c.fresh({.first = model::index(direct ? first : 0), .count = count});
+  Expr value = make(Op::to_number, {model::bound(range.binder)});
+  if (!direct) value = make(Op::add, {value, model::number(static_cast<double>(first))});
+  return make_list({{range, always(), Scalar{value}}});
+}
+
+Segment open(Context& c, const Segment& segment) {
+  if (segment.is_single()) return segment;
+  Range range = c.fresh(segment.range);
+  Expr position = model::bound(range.binder);
+  return {range, substitute(c, segment.filter, segment.range.binder, position),
+          substitute(c, segment.element, segment.range.binder, position)};
+}
+
+Segment pick(Context& c, const Segment& segment, int64_t offset) {
+  if (segment.is_single()) return segment;
+  Expr position = plus(segment.range.first, offset);
+  Expr filter = substitute(c, segment.filter, segment.range.binder, position);
+  if (is_false(filter)) return single(None{}, filter);
+  return single(substitute(c, segment.element, segment.range.binder, position), filter);
+}
+
+void unroll(Context& c, const Segment& segment, const Place& place,
+            const std::function<void(const Segment&)>& visitor) {
+  if (segment.range.count > limits::unrolled_length) {
+    refuse(place,
+           fmt::format("these {} items must be worked out one by one, and the limit for that is {}",
+                       segment.range.count, limits::unrolled_length));
+  }
+  for (int64_t offset = 0; offset < segment.range.count; ++offset) {
+    c.spend(1, place);
+    Segment one = pick(c, segment, offset);
+    if (!is_false(one.filter)) visitor(one);
+  }
+}
+
+void for_each_stretch(Context& c, const List& list, const Place& place,
+                      const std::function<void(const Segment&)>& visitor) {
+  for (const Segment& segment : list->segments) {
+    c.spend(1, place);
+    try {
+      visitor(open(c, segment));
+    } catch (const Failure& failure) {
+      if (!failure.varies || segment.is_single()) throw;
+      c.spend(Context::steps_for_failure, place);
+      unroll(c, segment, place, visitor);
+    }
+  }
+}
+
+List packed(Context& c, const List& list) {
+  if (list->segments.size() < least_packed) return list;
+  auto items = singles_of(list);
+  if (!items) return list;
+  Range range = c.fresh({.first = model::index(0), .count = span_of(list)});
+  auto element = merge(c, model::bound(range.binder), *items);
+  return element ? make_list({{range, always(), std::move(*element)}}) : list;
+}
+
+List settled(Context& c, const List& list, const Place& place) {
+  if (!list->filtered) return list;
+  std::vector<Segment> kept;
+  for (const Segment& segment : list->segments) {
+    if (is_true(segment.filter)) {
+      kept.push_back(segment);
+      continue;
+    }
+    unroll(c, segment, place, [&](const Segment& one) {
+      if (one.filter->reads_state) {
+        fail(place, "which items this list has depends on the state, so they have no positions",
+             "use `count`, `any`, `min` and the like, or `for ... by ... take 1`");
+      }
+      as_constant(one.filter, place, "the length of this list");
+      kept.push_back(one);
+    });
+  }
+  return make_list(std::move(kept));
+}
+
+std::vector<Value> items_of(Context& c, const List& list, const Place& place) {
+  List dense = settled(c, list, place);
+  std::vector<Value> items;
+  for (const Segment& segment : dense->segments) {
+    unroll(c, segment, place, [&](const Segment& one) { items.push_back(one.element); });
+  }
+  return items;
+}
+
+Value item_at(Context& c, const List& list, const Expr& index, const Place& place) {
+  if (auto position = constant_value(index)) {
+    size_t at =
+        std::ranges::upper_bound(list->ends, static_cast<int64_t>(*position)) - list->ends.begin();
+    return item_among(c, list, index, at, at + 1, place);
+  }
+  if (auto items = singles_of(list)) {
+    if (auto merged = merge(c, index, *items)) return *merged;
+  }
+  return item_among(c, list, index, 0, list->segments.size(), place);
+}
+
+Value item(Context& c, const List& list, const Operand& position) {
+  Expr number = as_quantity(position, plain_dimension, "a position in a list");
+  List dense = settled(c, list, position.place);
+  int64_t count = span_of(dense);
+  if (number->op != Op::constant) {
+    if (count == 0) {
+      throw Failure{{position.place, "the list is empty, so it has no item to take"},
+                    !number->reads_state};
+    }
+    return item_at(c, dense, to_index(c, number, count, position.place), position.place);
+  }
+  int64_t at = as_whole(position, "a position in a list");
+  if (at < 0 || at >= count) fail_outside(at, count, position.place);
+  return item_at(c, dense, model::index(at), position.place);
+}
+
+List slice(Context& c, const List& list, int64_t first, int64_t count, const Place& place) {
+  if (count <= 0) return make_list({});
+  List dense = settled(c, list, place);
+  if (first < 0) fail_outside(first, span_of(dense), place);
+  if (first + count > span_of(dense)) fail_outside(first + count - 1, span_of(dense), place);
+  std::vector<Segment> segments;
+  size_t i = std::ranges::upper_bound(dense->ends, first) - dense->ends.begin();
+  for (; count > 0; ++i) {
+    Segment segment = dense->segments[i];
+    int64_t skipped = first - (dense->ends[i] - segment.range.count);
+    segment.range.first = plus(segment.range.first, skipped);
+    segment.range.count = std::min(count, segment.range.count - skipped);
+    first += segment.range.count;
+    count -= segment.range.count;
+    segments.push_back(std::move(segment));
+  }
+  c.spend(std::ssize(segments), place);
+  return make_list(std::move(segments));
+}
+
+List items_where(Context& c, const List& list, const std::function<Expr(const Expr&)>& test,
+                 const Place& place) {
+  List dense = settled(c, list, place);
+  std::vector<Segment> segments;
+  for (size_t i = 0; i < dense->segments.size(); ++i) {
+    Segment segment = open(c, dense->segments[i]);
+    Expr offset = make(Op::subtract, {position_in(segment.range), segment.range.first});
+    segment.filter =
+        test(make(Op::to_number, {plus(offset, dense->ends[i] - segment.range.count)}));
+    segments.push_back(std::move(segment));
+  }
+  return make_list(std::move(segments));
+}
+
+List flat_map(Context& c, const List& list, const std::function<Value(const Value&)>& change,
+              const Place& place) {
+  std::vector<Segment> segments;
+  for_each_stretch(c, list, place, [&](const Segment& outer) {
+    Value result = change(outer.element);
+    if (!holds_lists(result))
+      return segments.push_back({outer.range, outer.filter, std::move(result)});
+    List inner = as_list(c, {result, place}, "this");
+    c.spend(std::ssize(inner->segments), place);
+    if (outer.is_single()) return append_where(segments, inner, outer.filter);
+    if (inner->segments.size() == 1)
+      return segments.push_back(joined(c, outer, inner->segments[0], place));
+    if (inner->segments.empty()) return;
+    unroll(c, {outer.range, outer.filter, inner}, place, [&](const Segment& one) {
+      append_where(segments, std::get<List>(one.element), one.filter);
+    });
+  });
+  List result = make_list(std::move(segments));
+  check_length(span_of(result), place);
+  return result;
+}
+
+Expr combine(Op reduction, std::span<const Expr> terms, const Place& place) {
+  if (terms.size() <= 1) return terms.empty() ? nothing_reduced(reduction) : terms[0];
+  size_t half = (terms.size() + 1) / 2;
+  return make(operator_of(reduction),
+              {combine(reduction, terms.first(half), place),
+               combine(reduction, terms.subspan(half), place)},
+              place);
+}
+
+Expr reduce(Context& c, Op op, const List& list, const std::function<Expr(const Value&)>& term,
+            const Place& place) {
+  std::vector<Expr> terms;
+  for_each_stretch(c, list, place, [&](const Segment& segment) {
+    terms.push_back(reduce_segment(c, op, segment, term(segment.element), place));
+  });
+  return combine(op, terms, place);
+}
+
+Expr length(Context& c, const List& list, const Place& place) {
+  if (!list->filtered) return model::number(static_cast<double>(span_of(list)));
+  return reduce(c, Op::sum, list, [](const Value&) { return model::number(1); }, place);
+}
+
+Product product(Context& c, const Range& outer, const Range& inner, const Place& place) {
+  check_length(outer.count * inner.count, place);
+  if (inner.binder == no_binder) {
+    Range range = c.fresh(outer);
+    return {range, model::bound(range.binder), inner.first, position_in(outer)};
+  }
+  Expr width = model::index(inner.count);
+  // A parent's parts, or the items of a sole owner, keep their own numbers.
+  bool sole = outer.binder == no_binder && inner.first->op == Op::constant;
+  if (sole || (outer.binder != no_binder &&
+               same(inner.first, make(Op::multiply, {position_in(outer), width})))) {
+    Expr first = sole ? inner.first : make(Op::multiply, {outer.first, width});
+    Range range = c.fresh({0, first, outer.count * inner.count, inner.population});
+    Expr joint = model::bound(range.binder);
+    return {range, sole ? outer.first : make(Op::divide, {joint, width}), joint,
+            position_in(inner)};
+  }
+  Range range = c.fresh({.first = model::index(0), .count = outer.count * inner.count});
+  Expr joint = model::bound(range.binder);
+  Expr owner = make(Op::add, {outer.first, make(Op::divide, {joint, width})});
+  Expr start = substitute(c, inner.first, outer.binder, owner);
+  Expr row = make(Op::multiply, {make(Op::subtract, {position_in(outer), outer.first}), width});
+  return {range, owner, make(Op::add, {start, make(Op::modulo, {joint, width})}),
+          make(Op::add, {row, make(Op::subtract, {position_in(inner), inner.first})})};
+}
+
+}  // namespace nines::elaborate

@@ -1,0 +1,63 @@
+// A model's files, and what each can see of the others.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "compiler/elaborate/elaborate.h"
+#include "compiler/syntax/parse.h"
+
+namespace nines::elaborate {
+
+struct Module {
+  // Of the library only an outline is read at first, and a declaration is parsed when it is used.
+  struct Entry {
+    const syntax::Declaration* declaration = nullptr;
+    syntax::Span span;
+  };
+
+  std::string name;  // a path, or `std.disks`
+  syntax::Source source;
+  syntax::File tree;                                  // empty for the library
+  std::map<std::string, Entry, std::less<>> entries;  // functions, blocks, enums and lets
+  std::vector<const Module*> imports;
+};
+
+struct Definition {
+  const syntax::Declaration* declaration = nullptr;
+  const Module* module = nullptr;
+};
+
+// Functions and blocks have one namespace, and values another.
+enum class Role { value, callable };
+
+// The module's own definition, if any.
+Definition own_definition(const Module& module, std::string_view name, Role role);
+// From its imports: files before the library. Several if files disagree.
+std::vector<Definition> imported_definitions(const Module& module, std::string_view name,
+                                             Role role);
+// For suggestions.
+std::vector<std::string> visible_names(const Module& module, Role role);
+
+const std::deque<Module>& library();
+
+// An expression from the command line.
+struct Override {
+  std::string name;
+  Module module;
+  syntax::Expr value;
+};
+
+struct Program {
+  std::deque<Module> files;  // the model, then its imports
+  std::deque<Override> settings;
+  std::deque<Override> measures;
+};
+
+// Throws ModelError for files that cannot be read or parsed, and for cycles of imports.
+Program read_program(const std::string& path, const LoadOptions& options);
+
+}  // namespace nines::elaborate

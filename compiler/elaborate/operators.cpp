@@ -1,0 +1,153 @@
+// Arithmetic and comparison, with their dimensions.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "compiler/elaborate/choose.h"
+#include "compiler/elaborate/evaluate.h"
+
+namespace nines::elaborate {
+namespace {
+
+constexpr int highest_power = 1000;  // of a dimension
+
+Dimension dimension_of(double time, double data, const Place& place) {
+  if (!(std::abs(time) <= highest_power && std::abs(data) <= highest_power)) {
+    fail(place, fmt::format("this raises a unit to a power above {}", highest_power));
+  }
+  constexpr double slack = 1e-12;
+  if (std::abs(time - std::round(time)) > slack || std::abs(data - std::round(data)) > slack) {
+    fail(place, "this raises a unit to a power that is not whole",
+         "divide by a quantity of the same kind first, as in `(t / 1 h) ^ k`");
+  }
+  return {static_cast<int>(std::lround(time)), static_cast<int>(std::lround(data))};
+}
+
+[[noreturn]] void fail_unlike(std::string_view op, const Operand& a, const Operand& b,
+                              const Place& place) {
+  std::string help;
+  if (is_number(a.value) && is_number(b.value)) {
+    bool left_is_plain = std::get<Scalar>(a.value).dimension == plain_dimension;
+    help =
+        unit_help(left_is_plain ? a : b, std::get<Scalar>((left_is_plain ? b : a).value).dimension);
+  }
+  std::string x = describe(a.value);
+  std::string y = describe(b.value);
+  if (op == "+") fail(place, fmt::format("cannot add {} and {}", x, y), help);
+  if (op == "-") fail(place, fmt::format("cannot subtract {} from {}", y, x), help);
+  fail(place, fmt::format("cannot compare {} with {}", x, y), help);
+}
+
+Scalar like_numbers(std::string_view op, const Operand& a, const Operand& b, const Place& place) {
+  std::string what = as_code(op);
+  Scalar left = as_number(a, what);
+  auto type = common_type(left, as_number(b, what));
+  if (!type) fail_unlike(op, a, b, place);
+  return *type;
+}
+
+const Expr& expr_of(const Operand& x) { return std::get<Scalar>(x.value).expr; }
+
+Value shift_distribution(const Operand& distribution, const Operand& time, const Place& place) {
+  Expr shift = as_quantity(time, time_dimension, "the shift of a distribution");
+  check_not_negative(shift, time_dimension, time.place, "the shift of a distribution");
+  return Scalar{make({.op = Op::distribution,
+                      .type = Type::dist,
+                      .id = static_cast<int>(Family::shifted),
+                      .count = 1,
+                      .operands = {shift, expr_of(distribution)},
+                      .place = place})};
+}
+
+Value add_or_subtract(std::string_view op, const Operand& a, const Operand& b, const Place& place) {
+  if (op == "+" && is_distribution(a.value)) return shift_distribution(a, b, place);
+  if (op == "+" && is_distribution(b.value)) return shift_distribution(b, a, place);
+  Scalar result = like_numbers(op, a, b, place);
+  result.expr = make(op == "+" ? Op::add : Op::subtract, {expr_of(a), expr_of(b)}, place);
+  return result;
+}
+
+Value multiply_or_divide(bool divides, const Operand& a, const Operand& b, const Place& place) {
+  Scalar x = as_number(a, divides ? "`/`" : "`*`");
+  Scalar y = as_number(b, divides ? "`/`" : "`*`");
+  int sign = divides ? -1 : 1;
+  return Scalar{make(divides ? Op::divide : Op::multiply, {x.expr, y.expr}, place),
+                dimension_of(x.dimension.time + sign * y.dimension.time,
+                             x.dimension.data + sign * y.dimension.data, place),
+                nullptr, x.fits_any || y.fits_any};
+}
+
+Value order(std::string_view op, const Operand& a, const Operand& b, const Place& place) {
+  like_numbers(op, a, b, place);
+  bool rising = op[0] == '<';
+  return Scalar{make(op.size() == 1 ? Op::less : Op::less_equal,
+                     {expr_of(rising ? a : b), expr_of(rising ? b : a)}, place)};
+}
+
+Expr equal_distributions(const Operand& a, const Operand& b, const Place& place) {
+  auto x = constant_distribution(as_distribution(a, "`==`"));
+  auto y = constant_distribution(as_distribution(b, "`==`"));
+  if (!x || !y) {
+    throw Failure{{place, "only constant distributions can be compared"},
+                  !expr_of(a)->reads_state && !expr_of(b)->reads_state};
+  }
+  auto endless = [](const Distribution& d) {
+    return d.family == Family::never || (d.family == Family::fixed && d.numbers[0] == infinity);
+  };
+  return model::boolean(*x == *y || (endless(*x) && endless(*y)));
+}
+
+Expr equal_values(const Operand& a, const Operand& b, const Place& place) {
+  if (std::holds_alternative<None>(a.value) || std::holds_alternative<None>(b.value)) {
+    return model::boolean(a.value.index() == b.value.index());
+  }
+  if (a.value.index() != b.value.index()) fail_unlike("==", a, b, place);
+  if (const auto* x = std::get_if<Object>(&a.value)) {
+    const auto& y = std::get<Object>(b.value);
+    return x->instance == y.instance ? make(Op::equal, {x->member, y.member}, place)
+                                     : model::boolean(false);
+  }
+  if (const auto* x = std::get_if<Text>(&a.value))
+    return model::boolean(x->text == std::get<Text>(b.value).text);
+  if (is_distribution(a.value) || is_distribution(b.value)) return equal_distributions(a, b, place);
+  const auto* x = std::get_if<Scalar>(&a.value);
+  if (!x || !common_type(*x, std::get<Scalar>(b.value))) fail_unlike("==", a, b, place);
+  return make(Op::equal, {expr_of(a), expr_of(b)}, place);
+}
+
+Value equality(Context& c, bool wanted, const Operand& a, const Operand& b, const Place& place) {
+  auto against_b = [&](const Value& x) {
+    auto against = [&](const Value& y) -> Value {
+      Expr equal = equal_values({x, a.place}, {y, b.place}, place);
+      if (wanted) return Scalar{equal};
+      return Scalar{equal->op == Op::equal ? make(Op::not_equal, equal->operands, place)
+                                           : negation(equal)};
+    };
+    return distribute(c, b.value, against, place);
+  };
+  return distribute(c, a.value, against_b, place);
+}
+
+}  // namespace
+
+Scalar power(const Operand& base, const Operand& exponent, const Place& place) {
+  Scalar result = as_number(base, "`^`");
+  Expr times = as_quantity(exponent, plain_dimension, "an exponent");
+  if (result.dimension != plain_dimension) {
+    double k = as_constant(times, exponent.place, "the exponent of a quantity with a unit");
+    result.dimension = dimension_of(result.dimension.time * k, result.dimension.data * k, place);
+  }
+  result.expr = make(Op::power, {result.expr, times}, place);
+  return result;
+}
+
+Value apply_operator(Context& c, std::string_view op, const Operand& a, const Operand& b,
+                     const Place& place) {
+  if (op == "+" || op == "-") return add_or_subtract(op, a, b, place);
+  if (op == "*" || op == "/") return multiply_or_divide(op == "/", a, b, place);
+  if (op == "^") return power(a, b, place);
+  if (op == "==" || op == "!=") return equality(c, op == "==", a, b, place);
+  return order(op, a, b, place);
+}
+
+}  // namespace nines::elaborate

@@ -1,0 +1,294 @@
+#include "compiler/elaborate/resolve.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/elaborate/calls.h"
+#include "compiler/elaborate/limits.h"
+#include "compiler/syntax/spelling.h"
+#include "compiler/syntax/units.h"
+
+namespace nines::elaborate {
+namespace {
+
+using syntax::Declaration;
+using syntax::DeclarationKind;
+using syntax::ExprKind;
+
+enum class Level { model, imported, block };
+
+bool may_stand(const Declaration& d, Level level) {
+  bool is_definition =
+      is_callable(d) || d.kind == DeclarationKind::import || d.kind == DeclarationKind::enumeration;
+  bool is_asked = d.kind == DeclarationKind::param || d.kind == DeclarationKind::measure ||
+                  d.kind == DeclarationKind::require;
+  if (level == Level::imported) return is_definition || d.kind == DeclarationKind::let;
+  return level == Level::model || !(is_definition || is_asked);
+}
+
+// Names clash only within one of these.
+char namespace_of(const Declaration& d) {
+  if (d.kind == DeclarationKind::event) return 'e';
+  return d.kind == DeclarationKind::measure ? 'm' : 'v';
+}
+
+class Resolver {
+ public:
+  Resolver(Context& c, const Module& module, const syntax::Source& source)
+      : c_(c), module_(module), scope_{.context = c, .module = &module, .source = source} {}
+
+  bool check_file(const syntax::File& tree) {
+    check_declarations(tree.declarations, {},
+                       &module_ == &c_.program.files.front() ? Level::model : Level::imported);
+    return sound_;
+  }
+
+  void check_override(const syntax::Expr& e) {
+    for (const Declaration& d : module_.tree.declarations) bind(d);
+    check(e);
+  }
+
+ private:
+  // Names that are in sight until it ends.
+  class Frame {
+   public:
+    explicit Frame(Resolver& r) : resolver_(r), start_(r.order_.size()) {}
+    Frame(const Frame&) = delete;
+    ~Frame() {
+      for (auto& order = resolver_.order_; order.size() > start_; order.pop_back())
+        resolver_.visible_.erase(order.back());
+    }
+
+   private:
+    Resolver& resolver_;
+    size_t start_;
+  };
+
+  void bind(const syntax::Name& name) { order_.push_back(visible_.insert(name.text)); }
+
+  void bind(const Declaration& d) {
+    if (!d.name.text.empty() && !is_callable(d) && d.kind != DeclarationKind::import) bind(d.name);
+  }
+
+  bool has_room() const { return c_.errors.size() < limits::errors; }
+
+  void report(syntax::Span span, std::string message, std::string help = "") {
+    if (has_room()) c_.report({{scope_.place(span), std::move(message), std::move(help)}});
+  }
+
+  using Seen = std::map<std::pair<char, std::string_view>, syntax::Span>;
+
+  void check_unique(Seen& seen, char space, const syntax::Name& name) {
+    auto [first, is_new] = seen.try_emplace({space, name.text}, name.span);
+    if (is_new || !has_room()) return;
+    report(name.span, fmt::format("`{}` is declared twice", name.text),
+           "the first is at " + position_of(scope_.place(first->second)));
+  }
+
+  void check_level(const Declaration& d, Level level) {
+    if (may_stand(d, level)) return;
+    sound_ = false;
+    if (level == Level::imported) {
+      return report(d.keyword.span,
+                    fmt::format("an imported file cannot hold `{}`", d.keyword.text),
+                    "it holds only `import`, `let`, `fn`, `enum` and blocks");
+    }
+    report(d.keyword.span, fmt::format("`{}` cannot stand inside a block", d.keyword.text),
+           d.kind == DeclarationKind::param
+               ? "move it to the file, or make it an argument of the block"
+               : "move it to the file's top level");
+  }
+
+  void check_declarations(const std::vector<Declaration>& declarations, Seen seen, Level level) {
+    Frame frame(*this);
+    for (const Declaration& d : declarations) {
+      check_level(d, level);
+      bind(d);
+      if (!d.name.text.empty() && d.kind != DeclarationKind::import)
+        check_unique(seen, namespace_of(d), d.name);
+    }
+    for (const Declaration& d : declarations) check(d);
+  }
+
+  Definition defined(std::string_view name, Role role) const {
+    Definition own = own_definition(module_, name, role);
+    std::vector<Definition> imported =
+        own.declaration ? std::vector{own} : imported_definitions(module_, name, role);
+    return imported.empty() ? Definition{} : imported[0];
+  }
+
+  void check_type(const syntax::Name& type) {
+    if (type.text.empty() || is_builtin_type(type.text)) return;
+    const Declaration* d = defined(type.text, Role::value).declaration;
+    if (d && d->kind == DeclarationKind::enumeration) return;
+    std::string help = syntax::suggestion(type.text, builtin_types());
+    report(type.span, fmt::format("`{}` is not a type", type.text),
+           help.empty()
+               ? fmt::format("a type is an enum's name, {}", syntax::listing(builtin_types(), "or"))
+               : help);
+  }
+
+  void check(const Declaration& d) {
+    Frame frame(*this);
+    Seen seen;
+    for (const syntax::Name& label : d.labels) check_unique(seen, 'v', label);
+    for (const syntax::Parameter& p : d.parameters) {
+      check_unique(seen, 'v', p.name);
+      check_type(p.type);
+      bind(p.name);
+    }
+    for (const syntax::Parameter& p : d.parameters) check(p.fallback);
+    if (d.loop) check(*d.loop);
+    for (const auto* e : {&d.size, &d.value, &d.guard, &d.time, &d.speed, &d.amount}) check(*e);
+    if (d.kind == DeclarationKind::event && !d.guard && !d.time) {
+      sound_ = false;
+      report(
+          d.name.span,
+          fmt::format("the event `{}` has neither a guard nor a timing, so it would fire for ever",
+                      d.name.text),
+          "add `when`, `after`, `rate`, `every` or `at`");
+    }
+    check(d.body);
+    check_declarations(d.members, std::move(seen), Level::block);
+  }
+
+  void check(const syntax::Loop& loop) {
+    check(loop.list);
+    bind(loop.variable);
+  }
+
+  void check(const syntax::Body& body) {
+    Frame frame(*this);
+    for (const syntax::Statement& s : body.statements) {
+      check(s);
+      if (s.kind == syntax::StatementKind::let) bind(s.name);
+    }
+  }
+
+  void check(const syntax::Statement& s) {
+    for (const auto* e : {&s.target, &s.value, &s.take}) check(*e);
+    Frame frame(*this);
+    if (s.loop) check(*s.loop);
+    check(s.condition);
+    check(s.key);
+    check(s.body);
+    if (s.otherwise) check(*s.otherwise);
+  }
+
+  void check(const syntax::OptionalExpr& e) {
+    if (e) check(*e);
+  }
+
+  void check(const syntax::Expr& e) {
+    if (e.kind == ExprKind::name) check_value(e.name);
+    if (e.kind == ExprKind::call) check_call(e);
+    if (e.kind != ExprKind::comprehension && e.kind != ExprKind::generator) {
+      for (const syntax::Expr& operand : e.operands) check(operand);
+      return;
+    }
+    check(e.operands[1]);
+    Frame frame(*this);
+    bind(e.name);
+    check(e.operands[0]);
+    if (e.operands.size() > 2) check(e.operands[2]);
+  }
+
+  std::string missing_import(std::string_view name, Role role) const {
+    for (const Module& other : library()) {
+      if (!name.starts_with('_') && own_definition(other, name, role).declaration)
+        return "it is in the library: add `import std`";
+    }
+    for (const Module& other : c_.program.files) {
+      if (&other == &c_.program.files.front() || !own_definition(other, name, role).declaration)
+        continue;
+      return fmt::format("it is in {}, which this file does not import", other.name);
+    }
+    return "";
+  }
+
+  std::string enum_advice(const std::string& name) const {
+    for (const Module& file : c_.program.files) {
+      for (const Declaration& d : file.tree.declarations) {
+        if (std::ranges::count(d.labels, name, &syntax::Name::text) > 0)
+          return fmt::format("write `{}.{}`", d.name.text, name);
+      }
+    }
+    return "";
+  }
+
+  std::string near_value(const std::string& name) const {
+    std::vector<std::string> names;
+    for (auto at = order_.rbegin(); at != order_.rend(); ++at) names.emplace_back(**at);
+    for (const std::string& other : visible_names(module_, Role::value)) names.push_back(other);
+    names.insert(names.end(), {"true", "false", "never", "none", "self", "now"});
+    return syntax::suggestion(name, names);
+  }
+
+  void check_value(const syntax::Name& name) {
+    const std::string& text = name.text;
+    if (visible_.contains(text) || defined(text, Role::value).declaration ||
+        builtin_constant(text) || !has_room())
+      return;
+    const Declaration* callable = defined(text, Role::callable).declaration;
+    if (callable || find_builtin(text)) {
+      return report(
+          name.span,
+          fmt::format("`{}` is a {}, and must be called", text,
+                      callable && is_block(*callable) ? callable->keyword.text : "function"),
+          fmt::format("write `{}(...)`", text));
+    }
+    std::string help = enum_advice(text);
+    if (help.empty()) help = missing_import(text, Role::value);
+    if (help.empty()) help = near_value(text);
+    if (help.empty() && text.size() > 1) help = syntax::unit_advice(text);
+    report(name.span, fmt::format("nothing is named `{}`", text), help);
+  }
+
+  void report_uncallable(const syntax::Name& name) {
+    if (visible_.contains(name.text)) {
+      return report(
+          name.span,
+          fmt::format("`{}` is not a function or a block, so it cannot be called", name.text));
+    }
+    std::vector<std::string> names = visible_names(module_, Role::callable);
+    for (const std::string& builtin : builtin_names()) names.push_back(builtin);
+    std::string help = missing_import(name.text, Role::callable);
+    report(name.span, fmt::format("no function or block is named `{}`", name.text),
+           help.empty() ? syntax::suggestion(name.text, names) : help);
+  }
+
+  void check_call(const syntax::Expr& e) {
+    if (!has_room()) return;
+    try {
+      if (const Declaration* callee = look_up_callable(scope_, e.name).declaration) {
+        match_arguments(e, *callee, scope_);
+      } else if (const Builtin* builtin = find_builtin(e.name.text)) {
+        match_arguments(e, *builtin, scope_);
+      } else {
+        report_uncallable(e.name);
+      }
+    } catch (const Failure& failure) {
+      c_.report(failure);
+    }
+  }
+
+  Context& c_;
+  const Module& module_;
+  Scope scope_;
+  std::multiset<std::string_view> visible_;
+  std::vector<std::multiset<std::string_view>::iterator> order_;
+  bool sound_ = true;
+};
+
+}  // namespace
+
+bool resolve(Context& c, const Module& module, const syntax::File& tree) {
+  return Resolver(c, module, module.source).check_file(tree);
+}
+
+void resolve(Context& c, const Override& given) {
+  Resolver(c, c.program.files.front(), given.module.source).check_override(given.value);
+}
+
+}  // namespace nines::elaborate

@@ -1,0 +1,24 @@
+// Text to AST. All of these throw ModelError, and are safe to call from several threads.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "compiler/model/diagnostic.h"
+#include "compiler/syntax/ast.h"
+
+namespace nines::syntax {
+
+using Source = std::shared_ptr<const SourceFile>;
+
+constexpr size_t largest_file = size_t{1} << 20;  // bytes
+constexpr int deepest_nesting = 400;
+
+// A file's bytes, in any common encoding and with any line ends, as UTF-8 with line feeds.
+Source make_source(std::string name, std::string bytes);
+
+File parse_file(const Source& source);
+File parse_part_of(const Source& source, Span span);
+Expr parse_expression(const Source& source);
+
+}  // namespace nines::syntax

@@ -1,0 +1,59 @@
+// Tokens as our own code sees them, and what is done to them between the lexer and the parser.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "compiler/syntax/parse.h"
+
+namespace nines::syntax {
+
+enum class TokenKind {
+  name,
+  keyword,
+  number,
+  unit,
+  string,
+  symbol,
+  end,
+  foreign_operator,
+  single_quoted,
+  unclosed_string,
+  stray,
+};
+
+struct Token {
+  TokenKind kind = TokenKind::end;
+  std::string_view text;  // of an operator, in ASCII
+  Span span;
+  bool starts_line = false;
+  bool explained = false;  // it has had its error, so the parser's would only repeat it
+};
+
+// The last is the end.
+using Tokens = std::vector<Token>;
+
+inline Place place_of(const Source& source, Span span) { return {source, span.begin, span.end}; }
+
+bool is_reserved(std::string_view word);
+bool starts_declaration(const Tokens& tokens, size_t at);
+
+// Turns the names that follow numbers into units.
+void mark_units(Tokens& tokens);
+// Reports what was typed out of habit from other languages and locales.
+void check_habits(const Source& source, Tokens& tokens, std::vector<Diagnostic>& errors);
+
+// What the parser could have taken where it stopped.
+struct Expected {
+  std::vector<std::string> words;  // keywords and symbols
+  bool name = false;
+  bool expression = false;
+  bool statement = false;
+  bool declaration = false;
+};
+
+Diagnostic unexpected(const Source& source, const Tokens& tokens, size_t at,
+                      const Expected& expected);
+
+}  // namespace nines::syntax
