@@ -17,13 +17,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// More than any model or saved result; git is cut off there.
-constexpr size_t most_git_bytes = size_t{256} << 20;
+// More than any model or saved result; reading stops there.
+constexpr size_t most_bytes = size_t{256} << 20;
 
 std::string drained(int descriptor) {
   std::string bytes;
   std::array<char, 65536> buffer{};
-  while (bytes.size() < most_git_bytes) {
+  while (bytes.size() < most_bytes) {
     const ssize_t count = read(descriptor, buffer.data(), buffer.size());
     if (count > 0) bytes.append(buffer.data(), count);
     if (count == 0 || (count < 0 && errno != EINTR)) break;
@@ -76,6 +76,14 @@ std::string path_in(const std::string& tree, const std::string& path) {
 
 }  // namespace
 
+std::string read_large_file(const std::string& path) {
+  std::error_code error;
+  if (fs::is_directory(path, error)) throw std::runtime_error(std::strerror(EISDIR));
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) throw std::runtime_error(std::strerror(errno));
+  return drained(descriptor);
+}
+
 std::string read_input(const std::string& path, const FileReader& read) {
   try {
     return read(path);
@@ -99,7 +107,7 @@ Source locate(const std::string& name) {
   };
   const std::string path = name.substr(colon + 1);
   if (path.starts_with('/')) throw UserError("`" + name + "`: a path in git is relative");
-  return {path_in(tree, path), read, revision};
+  return {path_in(tree, path), read};
 }
 
 }  // namespace nines::cli
