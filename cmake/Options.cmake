@@ -29,3 +29,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
   # GCC 12 reports overlapping copies inside std::string's operator+ (GCC bug 105651).
   list(APPEND NINES_WARNINGS -Wno-restrict)
 endif()
+
+# LLVM's archives take the default linker ten times as long.
+find_program(NINES_LLD ld.lld PATHS /usr/lib/llvm-19/bin NO_DEFAULT_PATH)
+if(NINES_LLD)
+  add_link_options(-B/usr/lib/llvm-19/bin -fuse-ld=lld)
+endif()
+add_link_options(LINKER:--gc-sections LINKER:--as-needed)

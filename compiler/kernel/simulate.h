@@ -10,7 +10,6 @@
 
 namespace nines::kernel {
 
-// Where compiled kernels come from: the JIT, or the code inside a built simulator.
 class Kernels;
 // Keeps what it compiles, so models that differ only in numbers share a kernel. Thread-safe.
 // `cpu` is `avx512`, `avx2`, `baseline`, or empty for this machine's best.

@@ -12,7 +12,8 @@ constexpr double most_arrivals_in_reach = 2.5;
 
 }  // namespace
 
-Cycle::Cycle(const Program& program, const Clock& clock, std::vector<Stream>& streams, const Stop& stop)
+Cycle::Cycle(const Program& program, const Clock& clock, std::vector<Stream>& streams,
+             const Stop& stop)
     : waits_{&streams[clock.laws[0]], &streams[clock.laws[1]]}, stop_(&stop) {
   double fewest = most_arrivals_in_reach;
   for (bool quiet : {false, true}) {

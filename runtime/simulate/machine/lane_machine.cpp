@@ -26,7 +26,8 @@ LaneMachine::LaneMachine(const Kernel& kernel, const Stop& stop) : Machine(kerne
   catch_up_lanes = Service<&LaneMachine::on_catch_up>::call;
   finish = Service<&LaneMachine::on_finish>::call;
   for (const Clock& clock : program_.clocks) {
-    cycles_.push_back(clock.timing == Timing::cycle ? Cycle(program_, clock, streams_, stop) : Cycle());
+    cycles_.push_back(clock.timing == Timing::cycle ? Cycle(program_, clock, streams_, stop)
+                                                    : Cycle());
   }
 }
 

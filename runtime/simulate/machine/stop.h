@@ -14,7 +14,8 @@ struct Stop {
   const std::atomic<bool>* interrupted = nullptr;
 
   void check() const {
-    if ((interrupted && *interrupted) || std::chrono::steady_clock::now() >= deadline) throw Stopped();
+    if ((interrupted && *interrupted) || std::chrono::steady_clock::now() >= deadline)
+      throw Stopped();
   }
 };
 

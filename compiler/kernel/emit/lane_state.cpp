@@ -1,0 +1,320 @@
+// How a lane kernel reads and writes state, and takes random numbers.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "compiler/kernel/emit/lane_emitter.h"
+#include "compiler/kernel/plan/tools.h"
+
+namespace nines::kernel {
+namespace {
+
+int64_t low_bits(int64_t count) {
+  return count >= 64 ? -1 : static_cast<int64_t>((uint64_t{1} << count) - 1);
+}
+
+bool is_connective(Op op) {
+  return op == Op::logical_and || op == Op::logical_or || op == Op::logical_not;
+}
+
+// For `x == other` or `x != other`, where x is the binder.
+Expr compared_with(const Expr& e, int binder) {
+  if (e->op != Op::equal && e->op != Op::not_equal) return nullptr;
+  for (int side : {0, 1}) {
+    const Expr& other = e->operands[1 - side];
+    if (shift_from(e->operands[side], binder) == 0 && !uses_binder(other, binder)) return other;
+  }
+  return nullptr;
+}
+
+bool is_bitwise(const Expr& e, int binder) {
+  if (!uses_binder(e, binder) || compared_with(e, binder)) return true;
+  if (e->op == Op::variable) return shift_from(e->operands[0], binder).has_value();
+  return is_connective(e->op) &&
+         std::ranges::all_of(e->operands, [&](const Expr& x) { return is_bitwise(x, binder); });
+}
+
+// The condition whose trues a reduction looks at, if it is of that kind.
+Expr tested_by(const model::Node& reduction) {
+  const Expr& body = reduction.operands[2];
+  if (reduction.count > simulate::lane_members) return nullptr;
+  if (reduction.type == Type::boolean) return body;
+  if (reduction.op != Op::sum) return nullptr;
+  if (model::constant_value(body) == 1) return model::boolean(true);
+  return body->op == Op::to_number && body->operands[0]->type == Type::boolean ? body->operands[0]
+                                                                               : nullptr;
+}
+
+// For each mask of four lanes, the halves of doubles that AVX2's permutation is to take.
+std::string dealing_table() {
+  std::vector<std::string> halves;
+  for (int mask = 0; mask < 16; ++mask) {
+    for (int lane = 0, taken = 0; lane < 4; taken += mask >> lane++ & 1) {
+      halves.push_back(fmt::format("i32 {}, i32 {}", 2 * taken, 2 * taken + 1));
+    }
+  }
+  return fmt::format("@dealing = private constant [128 x i32] [{}], align 32",
+                     fmt::join(halves, ", "));
+}
+
+}  // namespace
+
+void LaneEmitter::put(simulate::Offset offset, const Value& value) {
+  ir.store(ir.select(mask, value, lanes(value.kind, offset)), at(offset));
+}
+
+Value LaneEmitter::array_read(simulate::Offset offset, const Value& member) {
+  const Value row = ir.element(at(offset), member, 8 * int64_t{ir.width()});
+  if (!member.varying) return ir.load(Kind::real, row, true);
+  return ir.gather(Kind::real, ir.element(row, ir.lane_numbers(), 8), mask);
+}
+
+void LaneEmitter::array_write(simulate::Offset offset, const Value& member, const Value& value) {
+  const Value row = ir.element(at(offset), member, 8 * int64_t{ir.width()});
+  if (member.varying) return ir.scatter(value, ir.element(row, ir.lane_numbers(), 8), mask);
+  ir.store(ir.select(mask, value, ir.load(Kind::real, row, true)), row);
+}
+
+Value LaneEmitter::bit_at(const Value& place) {
+  return ir.binary("shl", word(1), ir.both(place, word(simulate::lane_members - 1)));
+}
+
+Value LaneEmitter::has_bit(const Value& bits, const Value& place) {
+  return is_set(ir.both(bits, bit_at(place)));
+}
+
+Value LaneEmitter::read(int slot, const Value& member) {
+  const simulate::Slot& place = program.slots[slot];
+  if (!place.is_boolean) return array_read(place.at, place.size == 1 ? word(0) : member);
+  if (plan.slots[slot].cycle >= 0) catch_up(plan.slots[slot].cycle, bit_at(member));
+  return has_bit(lanes(Kind::word, place.at), member);
+}
+
+void LaneEmitter::write(int slot, const Value& member, const Value& value) {
+  const simulate::Slot& place = program.slots[slot];
+  if (!place.is_boolean) return array_write(place.at, place.size == 1 ? word(0) : member, value);
+  const Value flags = lanes(Kind::word, place.at);
+  const Value own = bit_at(member);
+  const Value raised = ir.either(flags, own);
+  put(place.at, ir.select(value, raised, ir.without(flags, own)));
+}
+
+void LaneEmitter::catch_up(int clock, const Value& members) {
+  service(offsetof(Frame, catch_up_lanes),
+          {word(clock), ir.packed(mask), in_memory({{ir.widen(members)}})});
+}
+
+Value LaneEmitter::progress(int id, const Value& member) {
+  const simulate::Clock& clock = program.clocks[id];
+  const Value place = ir.subtract(member, word(clock.first));
+  const Cell result = ir.cell(ir.widen(real(0)));
+  const Value is_member = ir.compare("below", place, word(clock.count));
+  where(ir.both(is_member, has_bit(lanes(Kind::word, clock.running), place)), [&] {
+    const Value due = array_read(clock.due, place);
+    Value left = ir.subtract(due, lanes(Kind::real, program.now));
+    if (clock.shared_speed || clock.own_speed) {
+      const Value speed = array_read(clock.speed, place);
+      const Value paused = array_read(clock.left, place);
+      const Value moving = ir.multiply(left, speed);
+      left = ir.select(ir.compare("lt", real(0), speed), moving, paused);
+    }
+    const Value delay = array_read(clock.delay, place);
+    const Value share = ir.subtract(real(1), ir.binary("fdiv", left, delay));
+    // An endless delay gives NaN, which fails the comparison.
+    const Value run = ir.select(ir.compare("lt", real(0), share), share, real(0));
+    assign(result, ir.select(ir.compare("lt", real(0), delay), run, real(1)));
+  });
+  return ir.get(result);
+}
+
+void LaneEmitter::drop(int id, const Value& member) {
+  const simulate::Clock& clock = program.clocks[id];
+  const Value place = ir.subtract(member, word(clock.first));
+  const Value is_member = ir.compare("below", place, word(clock.count));
+  const Value own = ir.select(is_member, bit_at(place), word(0));
+  put(clock.running, ir.without(lanes(Kind::word, clock.running), own));
+}
+
+Value LaneEmitter::chance(int /*site*/, const Value& probability) {
+  return ir.compare("lt", draw(simulate::uniform_law), probability);
+}
+
+Value LaneEmitter::bits(const Expr& condition, const Range& range, const Value& first) {
+  return bits(condition, range, first, ir.select(mask, word(low_bits(range.count)), word(0)));
+}
+
+Value LaneEmitter::bits(const Expr& e, const Range& range, const Value& first, const Value& asked) {
+  if (!uses_binder(e, range.binder) &&
+      !contains(e, [](const model::Node& n) { return n.op == Op::chance; })) {
+    if (is_harmless(e)) return ir.select(value(e), asked, word(0));
+    const Cell result = ir.cell(ir.widen(word(0)));
+    where(is_set(asked), [&] { ir.set(result, ir.select(value(e), asked, word(0))); });
+    return ir.get(result);
+  }
+  if (is_connective(e->op)) {
+    const Value left = bits(e->operands[0], range, first, asked);
+    if (e->op == Op::logical_and) return bits(e->operands[1], range, first, left);
+    const Value rest = ir.without(asked, left);
+    return e->op == Op::logical_not ? rest
+                                    : ir.either(left, bits(e->operands[1], range, first, rest));
+  }
+  if (const Expr other = compared_with(e, range.binder); other && is_harmless(other)) {
+    const Value place = ir.subtract(value(other), first);
+    const Value is_member = ir.compare("below", place, word(range.count));
+    const Value own = ir.select(is_member, bit_at(place), word(0));
+    return e->op == Op::equal ? ir.both(asked, own) : ir.without(asked, own);
+  }
+  const auto shift =
+      e->op == Op::variable ? shift_from(e->operands[0], range.binder) : std::nullopt;
+  if (!shift || !stays_in_bounds(plan, e, scope.with(range)))
+    return bits_one_by_one(e, range, first, asked);
+  const Value from = ir.both(ir.add(first, word(*shift)), word(simulate::lane_members - 1));
+  if (const int cycle = plan.slots[e->id].cycle; cycle >= 0) {
+    where(is_set(asked), [&] { catch_up(cycle, ir.binary("shl", asked, from)); });
+  }
+  return ir.both(asked, ir.binary("lshr", lanes(Kind::word, program.slots[e->id].at), from));
+}
+
+Value LaneEmitter::bits_one_by_one(const Expr& e, const Range& range, const Value& first,
+                                   const Value& asked) {
+  const Cell result = ir.cell(ir.widen(word(0)));
+  ir.repeat(range.count, [&](const Value& i) {
+    bind(range, ir.add(first, i), [&] {
+      const auto take = [&] {
+        const Value holds = value(e);
+        const Value own = ir.select(holds, bit_at(i), word(0));
+        ir.set(result, ir.either(ir.get(result), own));
+      };
+      is_harmless(e) ? take() : where(has_bit(asked, i), take);
+    });
+  });
+  return ir.both(asked, ir.get(result));
+}
+
+void LaneEmitter::each_bit(const Value& bits, const Range& range, const Value& first,
+                           const std::function<void(const Value&)>& body) {
+  ir.when(ir.any(is_set(bits)), [&] {
+    ir.repeat(range.count, [&](const Value& i) {
+      where(has_bit(bits, i), [&] { bind(range, ir.add(first, i), [&] { body(i); }); });
+    });
+  });
+}
+
+bool LaneEmitter::is_quick_reduction(const model::Node& reduction) const {
+  const Expr tested = tested_by(reduction);
+  return tested && is_bitwise(reduction.operands[1], reduction.id) &&
+         is_bitwise(tested, reduction.id);
+}
+
+Value LaneEmitter::reduce(const Expr& reduction) {
+  const Expr tested = tested_by(*reduction);
+  if (!tested || !is_varying(reduction)) return Emitter::reduce(reduction);
+  const Range range = range_of(reduction);
+  const Value first = value(range.first);
+  const Value passing = bits(reduction->operands[1], range, first);
+  const Value holding = bits(tested, range, first, passing);
+  if (reduction->op == Op::sum) return ir.to_real(ir.intrinsic("ctpop", {holding}));
+  return reduction->op == Op::any ? is_set(holding) : ir.compare("eq", holding, passing);
+}
+
+void LaneEmitter::for_each(const model::ForEach& loop) {
+  std::vector<Value> firsts;
+  std::vector<Value> passing;
+  for (const model::Arm& arm : loop.arms) {
+    firsts.push_back(value(arm.range.first));
+    passing.push_back(bits(arm.filter, arm.range, firsts.back()));
+  }
+  if (loop.take ||
+      std::ranges::any_of(loop.arms, [](const model::Arm& arm) { return arm.key != nullptr; })) {
+    return for_each_chosen(loop, firsts, passing);
+  }
+  for (size_t i = 0; i < loop.arms.size(); ++i) {
+    each_bit(passing[i], loop.arms[i].range, firsts[i],
+             [&](const Value&) { run(loop.arms[i].body); });
+  }
+}
+
+void LaneEmitter::for_each_chosen(const model::ForEach& loop, std::span<const Value> firsts,
+                                  std::span<const Value> passing) {
+  const int64_t vector = 8 * int64_t{ir.width()};
+  std::vector<int64_t> starts{0};
+  for (const model::Arm& arm : loop.arms) starts.push_back(starts.back() + arm.range.count);
+  const Value keys = ir.buffer(vector * (starts.back() + 1));
+  const Value absent = ir.widen(real(std::nan("")));
+  ir.repeat(starts.back(), [&](const Value& i) { ir.store(absent, ir.element(keys, i, vector)); });
+  ir.store(ir.widen(real(-1)), ir.offset(keys, vector * starts.back()));
+  for (size_t a = 0; a < loop.arms.size(); ++a) {
+    const model::Arm& arm = loop.arms[a];
+    each_bit(passing[a], arm.range, firsts[a], [&](const Value& i) {
+      const Value key = ir.select(mask, arm.key ? value(arm.key) : real(0), absent);
+      ir.store(key, ir.element(keys, ir.add(i, word(starts[a])), vector));
+    });
+  }
+  const Value take = in_memory({{ir.widen(loop.take ? value(loop.take) : real(infinity))}});
+  service(offsetof(Frame, choose_in_lanes), {keys, word(starts.back()), ir.packed(mask), take});
+
+  const Cell turn = ir.cell(word(0));
+  const auto chosen = [&] {
+    return ir.load(Kind::real, ir.element(keys, ir.get(turn), vector), true);
+  };
+  ir.loop([&] { return ir.any(ir.both(mask, ir.compare("le", real(0), chosen()))); },
+          [&] {
+            const Value among_all = ir.to_word(chosen());
+            for (size_t a = 0; a < loop.arms.size(); ++a) {
+              const model::Arm& arm = loop.arms[a];
+              const Value place = ir.subtract(among_all, word(starts[a]));
+              where(ir.compare("below", place, word(arm.range.count)),
+                    [&] { bind(arm.range, ir.add(firsts[a], place), [&] { run(arm.body); }); });
+            }
+            ir.set(turn, ir.add(ir.get(turn), word(1)));
+          });
+}
+
+Value LaneEmitter::cursor(int law) {
+  const Value all = ir.load_fixed(Kind::pointer, field(offsetof(Frame, streams)));
+  return ir.offset(all, law * static_cast<int64_t>(sizeof(simulate::Cursor)));
+}
+
+void LaneEmitter::make_ready(int law, int64_t draws) {
+  const Value place = cursor(law);
+  const Value end = ir.load(Kind::word, ir.offset(place, offsetof(simulate::Cursor, end)));
+  const Value bytes = ir.subtract(end, ir.load(Kind::word, place));
+  ir.seldom(ir.compare("lt", bytes, word(8 * draws * ir.width())),
+            [&] { service(offsetof(Frame, refill), {word(law)}); });
+}
+
+Value LaneEmitter::deal(const Value& source, const Value& to) {
+  if (ir.width() == 1) return ir.load(Kind::real, source, true);
+  if (ir.width() == 8) {
+    const std::array arguments = {ir.load(Kind::real, source, true), ir.widen(real(0)), to};
+    return ir.call_external(Kind::real, true, "llvm.x86.avx512.mask.expand.v8f64", arguments);
+  }
+  ir.declare(dealing_table());
+  ir.declare("declare <8 x float> @llvm.x86.avx2.permps(<8 x float>, <8 x i32>)");
+  const auto raw = [&](const std::string& text) {
+    return ir.instruction(Kind::real, true, text).text;
+  };
+  const Value row = ir.element({"@dealing", Kind::pointer}, ir.packed(to), 32);
+  const std::string order = raw(fmt::format("load <8 x i32>, ptr {}", row.text));
+  const std::string halves = raw(fmt::format("load <8 x float>, ptr {}, align 8", source.text));
+  const std::string dealt = raw(fmt::format(
+      "call <8 x float> @llvm.x86.avx2.permps(<8 x float> {}, <8 x i32> {})", halves, order));
+  return ir.instruction(Kind::real, true,
+                        fmt::format("bitcast <8 x float> {} to <4 x double>", dealt));
+}
+
+Value LaneEmitter::lane_count(const Value& lanes) {
+  return ir.intrinsic("ctpop", {ir.packed(lanes)});
+}
+
+Value LaneEmitter::draw(int law) {
+  make_ready(law, 1);
+  const Value place = cursor(law);
+  const Value next = ir.load(Kind::pointer, place);
+  ir.store(ir.element(next, lane_count(mask), 8), place);
+  return deal(next, mask);
+}
+
+}  // namespace nines::kernel

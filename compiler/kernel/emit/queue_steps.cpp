@@ -1,0 +1,154 @@
+// The steps of a queue kernel: time zero, a firing, and the settling that ends both.
+#include <array>
+
+#include "compiler/kernel/emit/emit.h"
+#include "compiler/kernel/emit/queue_emitter.h"
+#include "compiler/kernel/plan/tools.h"
+
+namespace nines::kernel {
+
+using simulate::Timing;
+
+std::string emit_queue(Plan& plan) { return QueueEmitter(plan).emit(); }
+
+std::string QueueEmitter::emit() {
+  for (int slot = 0; slot < std::ssize(plan.slots); ++slot) define_setter(slot);
+  const Value clock{"%clock", Kind::word};
+  const Value member{"%member", Kind::word};
+  ir.define(entry_name, true, std::array{frame, clock, member}, [&] {
+    load_frame();
+    ir.dispatch(clock, simulate::elapse_step, std::ssize(plan.clocks), [&](int64_t step) {
+      if (step == simulate::initialise_step) initialise();
+      if (step >= 0) fire(static_cast<int>(step), member);
+      if (step != simulate::elapse_step) return;
+      locals[plan.until] = ir.load(Kind::real, at(program.next_time));
+      run(plan.elapse);
+    });
+    for (int id = 0; id < std::ssize(plan.rules); ++id) settle_rule(id);
+    for (int id = 0; id < std::ssize(plan.clocks); ++id) settle_clock(id);
+  });
+  return ir.text();
+}
+
+// The state is all zeros before this.
+void QueueEmitter::initialise() {
+  for (int slot = 0; slot < std::ssize(plan.slots); ++slot) initialise_slot(slot);
+  for (const simulate::Rule& rule : program.rules) {
+    ir.repeat(rule.count, [&](const Value& i) { note(rule.agenda, i); });
+  }
+  for (int id = 0; id < std::ssize(plan.clocks); ++id) {
+    const ClockPlan& clock = plan.clocks[id];
+    each_member(clock.members, [&](const Value& i) {
+      if (!clock.period) return note(program.clocks[id].agenda, i);
+      service(offsetof(Frame, start_tick), {word(id), i, value(clock.period)});
+    });
+  }
+}
+
+void QueueEmitter::initialise_slot(int slot) {
+  const SlotPlan& code = plan.slots[slot];
+  if (!code.formula && !code.sum) return;
+  if (code.formula && code.formula->type == Type::boolean &&
+      model::constant_value(code.formula) == 0)
+    return;
+  each_member({code.binder, model::index(0), program.slots[slot].size}, [&](const Value& member) {
+    if (code.formula) {
+      const Value first = value(code.formula);
+      store(slot, member, first);
+      if (code.roster < 0) return;
+      return ir.when(
+          first, [&] { service(offsetof(Frame, enrol), {word(code.roster), member, word(1)}); });
+    }
+    const Value from = ir.add(ir.multiply(member, word(code.sum->stride)), word(code.sum->offset));
+    ir.repeat(code.sum->count, [&](const Value& i) {
+      const Value term = stored(code.sum->source, ir.add(from, i));
+      const Value so_far = stored(slot, member);
+      store(slot, member, ir.add(so_far, term.kind == Kind::bit ? ir.to_real(term) : term));
+    });
+  });
+}
+
+void QueueEmitter::work_through(const simulate::Agenda& agenda, const Range& members,
+                                const Visitor& body) {
+  const Value count = ir.load(Kind::word, at(agenda.count));
+  ir.store(word(0), at(agenda.count));
+  ir.count(word(0), count, [&](const Value& i) {
+    const Value place =
+        members.count == 1
+            ? word(0)
+            : ir.cast("sext", ir.load(Kind::half, ir.element(at(agenda.list), i, 4)), Kind::word);
+    ir.store(zero(Kind::byte), ir.element(at(agenda.listed), place, 1));
+    bind(members, ir.add(place, word(first_of(members))), [&] { body(place); });
+  });
+}
+
+void QueueEmitter::settle_rule(int id) {
+  const model::LossRule& rule = plan.rules[id];
+  const int held = program.rules[id].held;
+  work_through(program.rules[id].agenda, rule.members, [&](const Value& place) {
+    const Value holds = value(rule.condition);
+    ir.seldom(ir.compare("ne", holds, stored(held, place)), [&] {
+      write(held, place, holds);
+      ir.when(holds, [&] { lose(rule.cause, value(rule.amount)); });
+    });
+  });
+}
+
+void QueueEmitter::settle_clock(int id) {
+  const simulate::Clock& clock = program.clocks[id];
+  const ClockPlan& code = plan.clocks[id];
+  if (!code.guard) return;
+  work_through(clock.agenda, code.members, [&](const Value& place) {
+    const Value holds = value(code.guard);
+    const Value running = is_running(id, place);
+    const auto keep_going = [&] {
+      ir.when(ir.inverse(running), [&] { start(id, place); });
+      if (code.own_speed)
+        service(offsetof(Frame, set_own_speed), {word(id), place, value(code.own_speed)});
+    };
+    const auto stop = [&] {
+      if (clock.timing == Timing::cycle) service(offsetof(Frame, catch_up), {word(id), place});
+      service(offsetof(Frame, stop), {word(id), place});
+    };
+    ir.when(holds, keep_going, [&] { ir.when(running, stop); });
+  });
+  if (!code.shared_speed) return;
+  // A speed is read only while some clock runs.
+  ir.when(ir.compare("ne", ir.load(Kind::word, at(clock.speed_is_stale)), word(0)), [&] {
+    ir.store(word(0), at(clock.speed_is_stale));
+    ir.when(ir.compare("ne", ir.load(Kind::word, at(clock.running_count)), word(0)),
+            [&] { service(offsetof(Frame, set_speed), {word(id), value(code.shared_speed)}); });
+  });
+}
+
+void QueueEmitter::start(int id, const Value& place) {
+  const ClockPlan& code = plan.clocks[id];
+  if (code.shared_speed) ir.store(word(1), at(program.clocks[id].speed_is_stale));
+  const Value chosen = code.choice ? value(code.choice) : word(0);
+  const Cell open = ir.cell(zero(Kind::pointer));
+  for (int64_t choice = 0; choice < std::ssize(code.numbers); ++choice) {
+    if (code.numbers[choice].empty()) continue;
+    ir.when(ir.compare("eq", chosen, word(choice)), [&] {
+      std::vector<Value> numbers;
+      for (const Expr& number : code.numbers[choice]) numbers.push_back(value(number));
+      ir.set(open, in_memory(numbers));
+    });
+  }
+  service(offsetof(Frame, start), {word(id), place, chosen, ir.get(open)});
+}
+
+void QueueEmitter::fire(int id, const Value& place) {
+  const simulate::Clock& clock = program.clocks[id];
+  const ClockPlan& code = plan.clocks[id];
+  if (clock.count == 0 || clock.timing == Timing::cycle) return;
+  const Value member = ir.add(place, word(clock.first));
+  bind(code.members, member, [&] {
+    run(code.body);
+    if (!code.period) return drop(id, member);
+    service(offsetof(Frame, stop), {word(id), place});
+    if (clock.timing == Timing::every)
+      service(offsetof(Frame, start_tick), {word(id), place, value(code.period)});
+  });
+}
+
+}  // namespace nines::kernel

@@ -1,0 +1,1 @@
+nines_library(plan nines_model nines_machine)

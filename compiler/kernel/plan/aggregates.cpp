@@ -1,0 +1,169 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "compiler/kernel/plan/keeper.h"
+#include "compiler/kernel/plan/passes.h"
+#include "compiler/kernel/plan/tools.h"
+
+namespace nines::kernel {
+namespace {
+
+// Walks the plan, and asks the keeper about every loop that it meets.
+class AggregatePass {
+ public:
+  explicit AggregatePass(Plan& plan) : plan_(plan), keeper_(plan) {}
+
+  void run() {
+    for (ClockPlan& clock : plan_.clocks) {
+      const Scope scope(clock.members);
+      for (Expr* e : {&clock.guard, &clock.shared_speed, &clock.own_speed})
+        *e = kept(*e, scope, true);
+      clock.choice = kept(clock.choice, scope, false);
+      for (std::vector<Expr>& numbers : clock.numbers) {
+        for (Expr& number : numbers) number = kept(number, scope, false);
+      }
+      walk(clock.body, scope, false);
+      narrow(clock);
+    }
+    for (model::LossRule& rule : plan_.rules) {
+      rule.condition = kept(rule.condition, Scope(rule.members), true);
+      rule.amount = kept(rule.amount, Scope(rule.members), false);
+      if (keeper_.has_wide_reach(rule.condition, rule.members))
+        rule.condition = with_shared_kept(rule.condition);
+    }
+    walk(plan_.elapse, {}, true);
+  }
+
+ private:
+  Expr kept(const Expr& e, const Scope& scope, bool always_needed) {
+    if (!e || !e->reads_state) return e;
+    if (!model::is_reduction(e->op)) {
+      return map_operands(e,
+                          [&](const Expr& operand) { return kept(operand, scope, always_needed); });
+    }
+    const Expr first = kept(e->operands[0], scope, always_needed);
+    const Scope inner = scope.with({e->id, first, e->count});
+    Expr reduction = model::with_operands(e, {first, kept(e->operands[1], inner, always_needed),
+                                              kept(e->operands[2], inner, always_needed)});
+    if (!model::is_reduction(reduction->op)) return reduction;
+    const Expr cell = keeper_.kept_reduction(reduction, scope, always_needed);
+    return cell ? cell : shortlisted(reduction);
+  }
+
+  // Binders are shared by copies of an expression, so a loop with a shortlist gets its own.
+  Expr shortlisted(const Expr& reduction) {
+    const Expr& body = reduction->operands[2];
+    Expr needed = reduction->operands[1];
+    if (reduction->op == Op::any) needed = model::make(Op::logical_and, {needed, body});
+    if (is_count(reduction) && body->op == Op::to_number)
+      needed = model::make(Op::logical_and, {needed, body->operands[0]});
+    const std::optional<Shortlist> shortlist = keeper_.shortlist(needed, range_of(reduction));
+    if (!shortlist) return reduction;
+    const int binder = binder_with(*shortlist);
+    const auto rebound = [&](const Expr& e) {
+      return model::substitute(e, reduction->id, model::bound(binder));
+    };
+    return model::make(
+        {.op = reduction->op,
+         .type = reduction->type,
+         .id = binder,
+         .count = reduction->count,
+         .operands = {reduction->operands[0], rebound(reduction->operands[1]), rebound(body)}});
+  }
+
+  int binder_with(const Shortlist& shortlist) {
+    plan_.shortlists[plan_.model.binder_count] = shortlist;
+    return plan_.model.binder_count++;
+  }
+
+  void walk(Body& body, const Scope& scope, bool always_needed) {
+    for (model::Statement& statement : body) {
+      if (auto* branch = std::get_if<model::If>(&statement.action)) {
+        branch->condition = kept(branch->condition, scope, always_needed);
+        walk(branch->then_body, scope, always_needed);
+        walk(branch->else_body, scope, always_needed);
+      } else if (auto* loop = std::get_if<model::ForEach>(&statement.action)) {
+        loop->take = kept(loop->take, scope, false);
+        for (model::Arm& arm : loop->arms) walk(arm, scope);
+      } else {
+        statement = model::map_exprs(
+            {statement}, [&](const Expr& e) { return kept(e, scope, always_needed); })[0];
+      }
+    }
+  }
+
+  void walk(model::Arm& arm, const Scope& scope) {
+    arm.range.first = kept(arm.range.first, scope, false);
+    const Scope inner = scope.with(arm.range);
+    arm.filter = kept(arm.filter, inner, false);
+    arm.key = kept(arm.key, inner, false);
+    walk(arm.body, inner, false);
+    const std::optional<Shortlist> shortlist = keeper_.shortlist(arm.filter, arm.range);
+    if (!shortlist) return;
+    const int before = std::exchange(arm.range.binder, binder_with(*shortlist));
+    const auto rebound = [&](const Expr& e) {
+      return model::substitute(e, before, model::bound(arm.range.binder));
+    };
+    arm.filter = rebound(arm.filter);
+    arm.key = rebound(arm.key);
+    arm.body = model::map_exprs(arm.body, rebound);
+  }
+
+  // Where all members wait on one thing, they are looked at only when its truth changes, and then
+  // only those that nothing else holds back.
+  void narrow(ClockPlan& clock) {
+    if (!clock.guard) return;
+    if (keeper_.has_wide_reach(clock.guard, clock.members)) {
+      clock.guard = with_shared_kept(clock.guard);
+    } else if (!keeper_.has_wide_reach(clock.own_speed, clock.members)) {
+      return;
+    }
+    clock.candidates = keeper_.shortlist(clock.guard, clock.members);
+  }
+
+  Expr with_shared_kept(const Expr& e) {
+    if (!e->reads_state || e->op == Op::variable) return e;
+    if (e->type == Type::boolean && e->free_binders.empty()) {
+      if (Expr cell = keeper_.kept_condition(e)) return cell;
+    }
+    return map_operands(e, [&](const Expr& operand) { return with_shared_kept(operand); });
+  }
+
+  Plan& plan_;
+  Keeper keeper_;
+};
+
+// The smallest groups in which the model counts an event's members.
+void find_groups(Plan& plan) {
+  for (size_t id = 0; id < plan.clocks.size(); ++id) {
+    const int population = plan.clocks[id].members.population;
+    if (population < 0) continue;
+    int64_t& group = plan.program.clocks[id].group;
+    for (size_t slot = 0; slot < plan.slots.size(); ++slot) {
+      const std::optional<Sum>& sum = plan.slots[slot].sum;
+      if (sum && plan.program.slots[slot].size > 1 && (group == 1 || sum->stride < group) &&
+          plan.program.slots[sum->source].size == plan.model.populations[population].size) {
+        group = sum->stride;
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void keep_aggregates(Plan& plan) {
+  const size_t before = plan.slots.size();
+  AggregatePass(plan).run();
+  find_groups(plan);
+  if (plan.slots.size() > before || !plan.program.rosters.empty()) {
+    plan.notes.push_back(fmt::format(
+        "aggregates: {} kept up to date, with {} of members that pass a filter",
+        plan.slots.size() - before,
+        plan.program.rosters.size() == 1 ? "1 list"
+                                         : fmt::format("{} lists", plan.program.rosters.size())));
+  }
+}
+
+}  // namespace nines::kernel

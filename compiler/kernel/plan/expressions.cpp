@@ -1,0 +1,130 @@
+#include <fmt/format.h>
+
+#include <unordered_map>
+
+#include "compiler/kernel/plan/passes.h"
+#include "compiler/kernel/plan/tools.h"
+
+namespace nines::kernel {
+namespace {
+
+constexpr size_t most_remembered = 1 << 16;
+
+Expr foreign(Plan& plan, Type type, std::vector<Expr> numbers, simulate::Function function) {
+  plan.program.functions.push_back(std::move(function));
+  return model::make({.op = Op::foreign,
+                      .type = type,
+                      .id = static_cast<int>(plan.program.functions.size()) - 1,
+                      .operands = std::move(numbers)});
+}
+
+Expr foreign_arithmetic(Plan& plan, const Expr& e) {
+  return foreign(plan, Type::number, e->operands,
+                 {[op = e->op, count = e->operands.size()](const double* numbers, std::string&) {
+                   return model::apply(op, Type::number, {numbers, count});
+                 }});
+}
+
+Expr foreign_code(Plan& plan, const Expr& e) {
+  std::vector<Expr> erased;
+  for (const Expr& operand : e->operands) erased.push_back(as_number(operand));
+  auto call = [matrix = e->table, columns = e->count, rows = erased.size(),
+               known = std::unordered_map<uint64_t, bool>()](const double* numbers,
+                                                             std::string&) mutable -> double {
+    if (rows > 64) return model::decodable(*matrix, columns, {numbers, rows});
+    uint64_t pattern = 0;
+    for (size_t row = 0; row < rows; ++row) pattern |= uint64_t{numbers[row] != 0} << row;
+    if (known.size() > most_remembered) known.clear();
+    const auto [entry, is_new] = known.try_emplace(pattern);
+    if (is_new) entry->second = model::decodable(*matrix, columns, {numbers, rows});
+    return entry->second;
+  };
+  return foreign(plan, Type::boolean, std::move(erased), {std::move(call)});
+}
+
+// `open` rises.
+void fill_in(Distribution& d, std::span<const int>& open, const double*& numbers, int& place) {
+  for (double& number : d.numbers) {
+    if (open.empty() || open.front() != place++) continue;
+    number = *numbers++;
+    open = open.subspan(1);
+  }
+  for (Distribution& part : d.parts) fill_in(part, open, numbers, place);
+}
+
+Expr foreign_property(Plan& plan, const Expr& e) {
+  OpenDistribution law = open_up(e->operands[0]);
+  if (e->op == Op::quantile) {
+    law.numbers.push_back(checked(plan, e->operands[1], {Check::Kind::probability, e->place}));
+  } else if (e->op != Op::mean) {
+    law.numbers.push_back(e->operands[1]);
+  }
+  auto call = [op = e->op, d = law.distribution, places = law.open](
+                  const double* numbers, std::string& complaint) mutable {
+    std::span<const int> open = places;
+    int place = 0;
+    fill_in(d, open, numbers, place);
+    if (!places.empty()) complaint = flaw(d).value_or("");
+    if (!complaint.empty()) return 0.0;
+    if (op == Op::mean) return mean(d);
+    return op == Op::cdf      ? cdf(d, *numbers)
+           : op == Op::hazard ? hazard(d, *numbers)
+                              : quantile(d, *numbers);
+  };
+  const int check = law.open.empty() ? -1 : add_check(plan, {Check::Kind::arguments, e->place});
+  return foreign(plan, Type::number, std::move(law.numbers), {std::move(call), check});
+}
+
+Expr lowered(Plan& plan, const Expr& e, int& chances) {
+  switch (e->op) {
+    case Op::chance:
+      return model::make(
+          {.op = Op::chance,
+           .type = Type::boolean,
+           .id = chances++,
+           .operands = {checked(plan, e->operands[0], {Check::Kind::probability, e->place})}});
+    case Op::to_index:
+      if (is_count(e->operands[0]) && e->operands[0]->count < e->id) return e;
+      return model::with_operands(
+          e, {checked(plan, e->operands[0], {Check::Kind::index, e->place, e->id})});
+    case Op::modulo:
+    case Op::binomial:
+    case Op::factorial:
+      return e->type == Type::index ? e : foreign_arithmetic(plan, e);
+    case Op::decodable:
+      return foreign_code(plan, e);
+    case Op::mean:
+    case Op::cdf:
+    case Op::hazard:
+    case Op::quantile:
+      return foreign_property(plan, e);
+    default:
+      return e;
+  }
+}
+
+}  // namespace
+
+void lower_expressions(Plan& plan) {
+  int chances = 0;
+  change_exprs(plan, [&](const Expr& whole) {
+    return model::rewrite(whole, [&](const Expr& e) { return lowered(plan, e, chances); });
+  });
+  for (model::LossRule& rule : plan.rules) {
+    rule.amount = checked(plan, rule.amount, {Check::Kind::amount, rule.place});
+  }
+  edit_bodies(plan, [&](model::Statement& statement) {
+    if (auto* loss = std::get_if<model::Lose>(&statement.action)) {
+      loss->amount = checked(plan, loss->amount, {Check::Kind::amount, statement.place});
+    } else if (auto* loop = std::get_if<model::ForEach>(&statement.action)) {
+      if (loop->take)
+        loop->take = checked(plan, as_number(loop->take), {Check::Kind::count, statement.place});
+      for (model::Arm& arm : loop->arms) {
+        if (arm.key)
+          arm.key = checked(plan, as_number(arm.key), {Check::Kind::key, statement.place});
+      }
+    }
+  });
+}
+
+}  // namespace nines::kernel

@@ -1,0 +1,50 @@
+// Makes the slots that a queue kernel keeps up to date, sharing those that are alike.
+#pragma once
+
+#include "compiler/kernel/plan/scope.h"
+#include "compiler/kernel/plan/whole.h"
+
+namespace nines::kernel {
+
+class Keeper {
+ public:
+  explicit Keeper(Plan& plan);
+
+  // What stands for a reduction, or null if it cannot be kept. One that is `always_needed` is kept
+  // even if a single change makes all its terms stale.
+  Expr kept_reduction(const Expr& reduction, const Scope& scope, bool always_needed);
+  // The same for a condition with no free binder.
+  Expr kept_condition(const Expr& condition);
+  // The members of a range that can pass a condition, if that is likely to be few.
+  std::optional<Shortlist> shortlist(const Expr& condition, const Range& range);
+
+  bool has_wide_reach(const Expr& e, const Range& range) const;
+
+ private:
+  // A slot's member i + shift holds the value of something for member i.
+  struct Source {
+    int slot = 0;
+    int64_t shift = 0;
+  };
+  // The ranges that a reduction can take, side by side.
+  struct Tiling {
+    Expr tile;
+    int64_t tiles = 1;
+    int64_t offset = 0;
+    int64_t stride = 1;
+  };
+
+  static std::optional<Tiling> tiling_of(const Range& range, const Scope& scope);
+  bool can_keep(const Expr& e, const Range& range) const;
+  Expr kept_sum(const Expr& term, const Range& range, const Tiling& tiling);
+  Expr kept_tree(const Expr& reduction);
+  Expr with_stripes_kept(const Expr& term, const Range& range);
+  Source source_of(const Expr& term, const Range& range, simulate::Telling telling);
+  Expr read(int slot, const Expr& member) const;
+
+  Plan& plan_;
+  Wholeness wholeness_;
+  const int binder_;  // of every formula
+};
+
+}  // namespace nines::kernel

@@ -1,0 +1,64 @@
+#include <algorithm>
+
+#include "compiler/kernel/plan/passes.h"
+#include "compiler/kernel/plan/tools.h"
+#include "runtime/distributions/instant.h"
+
+namespace nines::kernel {
+namespace {
+
+using model::make;
+using model::number;
+using model::Statement;
+
+Statement only_if(Expr condition, Body body) {
+  return {model::If{std::move(condition), std::move(body)}};
+}
+
+Statement add_to(int slot, const Expr& more) {
+  const Expr member = model::index(0);
+  return {model::Assign{slot, member,
+                        make(Op::add, {model::variable(slot, Type::number, member), more})}};
+}
+
+void observe(Plan& plan, const model::Query& query, int slot) {
+  const Expr now = make(Op::now, {});
+  const Expr until = make({.op = Op::local, .id = plan.until});
+  const Expr end = number(end_of_instant(query.time));
+  const Expr in_time = make(Op::less_equal, {now, end});
+  if (query.kind == QueryKind::occurrences) {
+    for (const model::Counted& counted : query.counted) {
+      plan.model.events[counted.event].body.push_back(
+          only_if(in_time, {add_to(slot, counted.weight)}));
+    }
+  } else if (query.kind == QueryKind::expected || query.time == 0) {
+    const Expr is_last = make(Op::logical_and, {in_time, make(Op::less, {end, until})});
+    plan.elapse.push_back(only_if(is_last, {add_to(slot, query.observed)}));
+  } else {
+    const Expr stop = make(Op::minimum, {until, number(query.time)});
+    const Expr share =
+        make(Op::multiply, {make(Op::subtract, {stop, now}), number(1 / query.time)});
+    plan.elapse.push_back(only_if(make(Op::less, {now, stop}),
+                                  {add_to(slot, make(Op::multiply, {query.observed, share}))}));
+  }
+}
+
+}  // namespace
+
+void add_observers(Plan& plan) {
+  for (const model::Variable& variable : plan.model.variables) {
+    add_slot(plan,
+             {plan.model.populations[variable.population].size, variable.type == Type::boolean},
+             {variable.binder, variable.initial});
+  }
+  plan.until = plan.model.local_count++;
+  for (const model::Query& query : plan.model.queries) {
+    if (!is_observed(query)) continue;
+    const int slot = add_slot(plan, {.is_boolean = false, .kept = true});
+    plan.program.observers.push_back(slot);
+    observe(plan, query, slot);
+  }
+  plan.program.elapses = !plan.elapse.empty();
+}
+
+}  // namespace nines::kernel

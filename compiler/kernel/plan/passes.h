@@ -1,0 +1,43 @@
+// The steps from a Model to a Plan. plan.cpp puts them in order.
+#pragma once
+
+#include "compiler/kernel/plan/plan.h"
+
+namespace nines::kernel {
+
+// Gives each variable a slot, and turns `occurrences`, `expected` and `average` into variables that
+// hold a mission's value when it ends.
+void add_observers(Plan& plan);
+
+// Replaces a costly function of one count, such as a stress factor, with a table.
+void tabulate(Plan& plan);
+
+// Makes a clock of each event: its laws, and its speed as a constant, a part that its members share
+// and a part of their own.
+void lower_clocks(Plan& plan);
+
+// Finds flags that two events flip back and forth and that only statements read, and leaves their
+// flips until they are read. With `unless_rare`, does nothing if some flag is seldom up, since
+// rare-event sampling could not then favour it.
+void make_cycles_lazy(Plan& plan, bool unless_rare);
+
+// Lets draws that land past the end of a mission go unfinished.
+void cut_draws(Plan& plan);
+
+// Adds the checks for faults, and hands functions with no quick code to the runtime.
+void lower_expressions(Plan& plan);
+
+// The vector width at which looking at every clock in every step beats a queue, or 0.
+int lanes_that_pay(const Plan& plan);
+
+// For a queue kernel: keeps sums over arrays up to date rather than adding them up each time, and
+// lists the few members that pass a filter.
+void keep_aggregates(Plan& plan);
+
+// For a queue kernel: finds what must be looked at again when a slot changes.
+void link_dependents(Plan& plan);
+
+// Places everything in the kernel's state.
+void lay_out(Plan& plan);
+
+}  // namespace nines::kernel

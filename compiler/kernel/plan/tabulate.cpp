@@ -1,0 +1,76 @@
+#include <algorithm>
+
+#include "compiler/kernel/plan/passes.h"
+#include "compiler/kernel/plan/tools.h"
+
+namespace nines::kernel {
+namespace {
+
+constexpr int64_t longest_table = 512;
+constexpr uint64_t largest_tabulated = 200;  // nodes
+
+bool is_costly(Op op) {
+  return op == Op::power || op == Op::binomial || op == Op::factorial ||
+         (op >= Op::exp && op <= Op::log10) || (op >= Op::mean && op <= Op::quantile);
+}
+
+// Looks for the one count that an expression is a function of.
+struct CountSearch {
+  Expr count;
+  bool costly = false;
+
+  bool covers(const Expr& e) {
+    if (is_count(e) && e->reads_state) {
+      if (!count) count = e;
+      return model::same(count, e);
+    }
+    if (model::is_reduction(e->op) || e->op == Op::bound || e->op == Op::variable ||
+        e->op == Op::chance || e->op == Op::progress || (e->reads_state && e->operands.empty())) {
+      return false;
+    }
+    costly |= is_costly(e->op);
+    return std::ranges::all_of(e->operands, [&](const Expr& operand) { return covers(operand); });
+  }
+};
+
+Expr as_table(const Expr& e) {
+  CountSearch search;
+  if (e->type == Type::dist || e->size > largest_tabulated || !search.covers(e) || !search.count ||
+      !search.costly || search.count->count >= longest_table ||
+      contains(search.count, [](const model::Node& node) { return node.op == Op::chance; })) {
+    return nullptr;
+  }
+  auto table = std::make_shared<std::vector<double>>();
+  for (int64_t count = 0; count <= search.count->count; ++count) {
+    const auto value = model::constant_value(model::rewrite(e, [&](const Expr& node) {
+      return model::same(node, search.count) ? model::number(static_cast<double>(count)) : node;
+    }));
+    if (!value) return nullptr;
+    table->push_back(*value);
+  }
+  const Expr place = model::make({.op = Op::to_index,
+                                  .type = Type::index,
+                                  .id = static_cast<int>(table->size()),
+                                  .operands = {search.count}});
+  return model::make(
+      {.op = Op::table, .type = e->type, .operands = {place}, .table = table, .place = e->place});
+}
+
+Expr tabulated(const Expr& e, int& tables) {
+  if (!e->reads_state) return e;
+  if (Expr table = e->op == Op::checked ? nullptr : as_table(e)) {
+    ++tables;
+    return table;
+  }
+  return map_operands(e, [&](const Expr& operand) { return tabulated(operand, tables); });
+}
+
+}  // namespace
+
+void tabulate(Plan& plan) {
+  int tables = 0;
+  change_exprs(plan, [&](const Expr& e) { return tabulated(e, tables); });
+  if (tables > 0) plan.notes.emplace_back("tables: costly functions of a count are looked up");
+}
+
+}  // namespace nines::kernel

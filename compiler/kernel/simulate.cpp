@@ -1,0 +1,120 @@
+#include "compiler/kernel/simulate.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "compiler/kernel/describe.h"
+#include "compiler/kernel/emit/emit.h"
+#include "compiler/kernel/kernels.h"
+#include "compiler/kernel/questions.h"
+#include "runtime/report/user_error.h"
+#include "runtime/simulate/study.h"
+
+namespace nines::kernel {
+namespace {
+
+using simulate::Sampling;
+
+Target target_for(Sampling sampling, const simulate::Options& options, simulate::Cpu cpu) {
+  return {cpu, sampling == Sampling::rare, options.on_loss != nullptr || !options.curves.empty(),
+          options.disabled_passes};
+}
+
+bool needs_timescales(const model::Query& query) {
+  return query.kind == QueryKind::mttdl || query.kind == QueryKind::mtbdl ||
+         query.kind == QueryKind::lifespan || query.kind == QueryKind::loss_rate ||
+         query.kind == QueryKind::loss_density;
+}
+
+// A model's kernels, each planned and compiled when it is first needed.
+class Compilation {
+ public:
+  Compilation(const model::Model& model, Kernels& kernels, const simulate::Options& options)
+      : model_(model), kernels_(kernels), options_(options) {}
+
+  Plan& plan(Sampling sampling) {
+    std::optional<Plan>& plan = plans_[static_cast<int>(sampling)];
+    if (!plan) plan = make_plan(model_, target_for(sampling, options_, kernels_.cpu()));
+    return *plan;
+  }
+
+  simulate::Study study() {
+    const Plan& plain = plan(Sampling::plain);
+    const bool timescales = std::ranges::any_of(model_.queries, needs_timescales);
+    return {questions_of(plain, model_.queries.size()),
+            timescales ? timescales_of(plain.model) : simulate::Timescales{},
+            [this](Sampling sampling) { return kernel(sampling); }};
+  }
+
+  [[noreturn]] void blame(const simulate::Fault& fault) {
+    const bool is_plain = fault.program == &plan(Sampling::plain).program;
+    throw ModelError(describe(plan(is_plain ? Sampling::plain : Sampling::rare), fault));
+  }
+
+ private:
+  simulate::Kernel kernel(Sampling sampling) {
+    simulate::Entry& entry = entries_[static_cast<int>(sampling)];
+    if (!entry) entry = kernels_.entry(emit(plan(sampling)));
+    return {&plan(sampling).program, entry};
+  }
+
+  const model::Model& model_;
+  Kernels& kernels_;
+  const simulate::Options& options_;
+  std::array<std::optional<Plan>, 2> plans_;
+  std::array<simulate::Entry, 2> entries_{};
+};
+
+simulate::Cpu any_cpu_from(const std::string& name) {
+  if (name.empty()) return simulate::best_cpu();
+  if (const std::optional<simulate::Cpu> cpu = simulate::cpu_named(name)) return *cpu;
+  throw UserError(
+      fmt::format("there is no instruction set `{}`; there are baseline, avx2 and avx512", name));
+}
+
+}  // namespace
+
+simulate::Cpu cpu_from(const std::string& name) {
+  const simulate::Cpu cpu = any_cpu_from(name);
+  if (cpu <= simulate::best_cpu()) return cpu;
+  throw UserError(fmt::format("this processor has no {}; the best that it has is {}", name,
+                              name_of(simulate::best_cpu())));
+}
+
+simulate::Outcome run(const model::Model& model, Kernels& kernels,
+                      const simulate::Options& options) {
+  Compilation compilation(model, kernels, options);
+  try {
+    return simulate::run_study(compilation.study(), options);
+  } catch (const simulate::Fault& fault) {
+    compilation.blame(fault);
+  }
+}
+
+std::vector<std::string> explain(const model::Model& model, const simulate::Options& options) {
+  return describe(make_plan(model, target_for(Sampling::plain, options, simulate::best_cpu())));
+}
+
+std::string emit_llvm(const model::Model& model, const simulate::Options& options,
+                      const std::string& cpu) {
+  Plan plan = make_plan(model, target_for(Sampling::plain, options, any_cpu_from(cpu)));
+  return emit(plan);
+}
+
+std::string trace(const model::Model& model, Kernels& kernels, const simulate::Options& options) {
+  // A modeller wants to see every event and variable, needed or not.
+  simulate::Options whole = options;
+  whole.disabled_passes.insert(whole.disabled_passes.end(), {"prune", "cycles"});
+  Compilation compilation(model, kernels, whole);
+  try {
+    const std::vector<simulate::Happening> history =
+        simulate::find_loss(compilation.study(), whole);
+    return history.empty() ? "No mission that ends in a loss was found.\n"
+                           : describe(compilation.plan(Sampling::rare), history);
+  } catch (const simulate::Fault& fault) {
+    compilation.blame(fault);
+  }
+}
+
+}  // namespace nines::kernel
