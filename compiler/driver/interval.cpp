@@ -106,6 +106,7 @@ class Evaluator {
   Interval of(const Expr& e) const;
 
  private:
+  Interval operation(const Expr& e) const;
   Interval selected(const Interval& condition, const Expr& then, const Expr& otherwise) const;
   Interval reduced(const Expr& e) const;
   Interval on_grid(const Expr& e) const;
@@ -113,7 +114,13 @@ class Evaluator {
   std::span<const Interval> queries_;
 };
 
+// -0 becomes 0: it would be written with its sign, and give a power the wrong infinity.
 Interval Evaluator::of(const Expr& e) const {
+  const Interval x = operation(e);
+  return {x.value + 0.0, x.low + 0.0, x.high + 0.0};
+}
+
+Interval Evaluator::operation(const Expr& e) const {
   const auto& operands = e->operands;
   switch (e->op) {
     case Op::constant:
@@ -205,10 +212,7 @@ Interval Evaluator::on_grid(const Expr& e) const {
 }  // namespace
 
 Interval evaluate(const model::Expr& e, std::span<const Interval> queries) {
-  Interval result = Evaluator(queries).of(e);
-  // -0 would be written with its sign.
-  for (double* x : {&result.value, &result.low, &result.high}) *x += 0.0;
-  return result;
+  return Evaluator(queries).of(e);
 }
 
 std::vector<int> queries_in(const model::Expr& e) {
