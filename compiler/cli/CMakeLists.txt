@@ -1,4 +1,4 @@
-foreach(stage markov kernel)
+foreach(stage markov)
   if(NOT TARGET nines_${stage})
     add_library(nines_${stage} STATIC stand_ins/${stage}.cpp)
     target_link_libraries(nines_${stage} PUBLIC nines_model)
