@@ -14,6 +14,8 @@ using simulate::CurveRequest;
 constexpr size_t most_series = 8;
 constexpr int curve_steps = 50;
 constexpr int rate_steps = 10;
+constexpr double rate_leeway =
+    7;  // times the precision: a rate needs far more missions than a count
 constexpr double curve_seconds = 20;  // for all of a model's curves
 
 std::vector<double> time_grid(double horizon, int steps) {
@@ -22,7 +24,19 @@ std::vector<double> time_grid(double horizon, int steps) {
   return times;
 }
 
-// The same model, asked only for these queries and curves. The first query sets the precision.
+// A plot needs each rate to be precise beside the highest one, and a rate near 0 never is by
+// itself.
+std::vector<int> rough_rates(const Job& job, std::span<const Estimate> estimates) {
+  std::vector<int> rates = job.wanted;
+  std::erase_if(rates, [&](int i) { return job.model.queries[i].kind != QueryKind::loss_rate; });
+  double highest = 0;
+  for (const int i : rates) highest = std::max(highest, estimates[i].value);
+  const double allowed = 2 * rate_leeway * job.method.precision * highest;
+  std::erase_if(rates, [&](int i) { return estimates[i].high - estimates[i].low <= allowed; });
+  return rates;
+}
+
+// The same model, asked only for these queries and curves.
 Job answered(Worker& worker, const Job& base, std::vector<model::Query> queries,
              std::vector<CurveRequest> curves, double seconds) {
   Job job{base.variant, with_queries(base.model, {}), base.method};
@@ -30,6 +44,7 @@ Job answered(Worker& worker, const Job& base, std::vector<model::Query> queries,
   job.wanted.resize(job.model.queries.size());
   std::iota(job.wanted.begin(), job.wanted.end(), 0);
   job.curve_requests = std::move(curves);
+  job.undecided = rough_rates;
   if (job.method.engine != EngineChoice::simulate) job.method.engine = EngineChoice::automatic;
   job.method.time_limit = std::min(time_limit_of(job.method), seconds);
   job.method.precision = std::max(job.method.precision, 0.01);

@@ -115,8 +115,8 @@ Plot sweep_plot(const report::Results& results, size_t measure, const std::strin
 Plot hazard_plot(const std::string& event, const Distribution& delay, double horizon) {
   const double end = std::min(horizon, quantile(delay, 0.999));
   constexpr int steps = 100;
-  std::vector<double> ages;
-  for (int i = 0; i <= steps; ++i) ages.push_back(end * i / steps);
+  std::vector<double> ages;  // closest near 0, where hazards bend most
+  for (int i = 0; i <= steps; ++i) ages.push_back(end * i * i / (steps * steps));
   for (const double corner : breakpoints(delay)) {
     if (corner > 0 && corner < end) ages.insert(ages.end(), {corner * (1 - 1e-9), corner});
   }
