@@ -26,8 +26,8 @@ constexpr double caution = 1.68;
 constexpr size_t most_probes = 80;
 
 std::vector<Estimate> cautious(std::span<const Estimate> estimates) {
-  std::vector<Estimate> wide;
-  for (const Estimate& estimate : estimates) wide.push_back(widened(estimate, caution));
+  std::vector<Estimate> wide(estimates.begin(), estimates.end());
+  for (Estimate& estimate : wide) estimate = widened(estimate, caution);
   return wide;
 }
 
@@ -64,7 +64,7 @@ class Search {
 
   Probe probe(const std::string& source, bool patient = false);
   void add(const Probe& probe);
-  bool try_between(Probe low, Probe high, double share = 0.5);
+  bool try_between(double low, double high, double share = 0.5);
   std::optional<Bracket> bracket() const;
   bool narrow(Bracket bracket);
   void settle_whole_values();
@@ -116,7 +116,7 @@ Probe Search::probe(const std::string& source, bool patient) {
   const Verdict verdict = cautious_verdict(job.model, job.estimates);
   for (const int query : worth_simulating(job, job.estimates, false)) {
     const std::string& why = job.estimates[query].shortfall;
-    if (!why.empty()) finding_.shortfall = "at " + source + ", " + why;
+    if (!why.empty()) finding_.shortfall = fmt::format("at {}, {}", source, why);
   }
   const auto& all = job.model.parameters;
   return {source, *std::ranges::find(all, finding_.parameter, &model::Parameter::name)->value,
@@ -129,16 +129,14 @@ void Search::add(const Probe& probe) {
 }
 
 // Tries a round value about `share` of the way up. False if none is left there.
-bool Search::try_between(Probe low, Probe high, double share) {
+bool Search::try_between(double low, double high, double share) {
   if (interrupted() || finding_.probes.size() >= most_probes) return false;
-  const double middle = low.value > 0 ? low.value * std::pow(high.value / low.value, share)
-                                      : std::lerp(low.value, high.value, share);
-  const std::string source =
-      whole_ ? fmt::format("{:.0f}", std::max(low.value + 1, std::floor(middle)))
-             : source_for(middle, dimension_, simulated_ ? 3 : 4);
+  const double middle = low > 0 ? low * std::pow(high / low, share) : std::lerp(low, high, share);
+  const std::string source = whole_ ? fmt::format("{:.0f}", std::max(low + 1, std::floor(middle)))
+                                    : source_for(middle, dimension_, simulated_ ? 3 : 4);
   const double value = *parameter_at(worker_, base_.variant, finding_.parameter, source).value;
   const bool is_new = std::ranges::count(finding_.probes, value, &Probe::value) == 0;
-  if (!is_new || value <= low.value || value >= high.value) return false;
+  if (!is_new || value <= low || value >= high) return false;
   add(probe(source));
   return true;
 }
@@ -161,7 +159,7 @@ bool Search::narrow(Bracket bracket) {
   const double width = probes[bracket.second].value - probes[bracket.first].value;
   return std::ranges::any_of(std::array{bracket.first, bracket.second - 1}, [&](size_t i) {
     return probes[i + 1].value - probes[i].value > width / 4 &&
-           try_between(probes[i], probes[i + 1]);
+           try_between(probes[i].value, probes[i + 1].value);
   });
 }
 
@@ -179,8 +177,8 @@ void Search::settle_whole_values() {
 
 report::Finding Search::run() {
   for (const std::string& end : ends_) add(probe(end));
-  const Probe lowest = finding_.probes.front();
-  const Probe highest = finding_.probes.back();
+  const double lowest = finding_.probes.front().value;
+  const double highest = finding_.probes.back().value;
   // Ends that agree may still have a change between them.
   for (const int eighths : {4, 2, 6, 1, 3, 5, 7}) {
     if (!bracket()) try_between(lowest, highest, eighths / 8.0);

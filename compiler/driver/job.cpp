@@ -55,7 +55,7 @@ void note_refusal(const Refusal& refusal, Job& job) {
 }
 
 std::string progress_text(const Job& job, std::span<const Estimate> estimates, int64_t missions) {
-  const std::string count = report::count_text(missions) + " missions";
+  std::string count = report::count_text(missions) + " missions";
   const report::Run run = judge(job.model, estimates);
   std::vector<report::Measured> shown = run.measures;
   for (const report::Judged& requirement : run.requirements) {

@@ -154,9 +154,8 @@ std::vector<Plot> sweep_plots(const Study& study) {
     return values.size();
   });
   const SweepAxis x = sweep_axis(study, along);
-  std::vector<Plot> plots;
-  for (size_t i = 0; i < results.runs[0].measures.size(); ++i)
-    plots.push_back(sweep_plot(results, i, along, x));
+  std::vector<Plot> plots(results.runs[0].measures.size());
+  for (size_t i = 0; i < plots.size(); ++i) plots[i] = sweep_plot(results, i, along, x);
   return plots;
 }
 

@@ -54,8 +54,8 @@ std::vector<std::string> range_values(const Worker& worker, const Variant& base,
   if (count > most_runs) refuse_sweep(sweep, too_many_runs());
   const std::string unit =
       first.suffix.empty() || first.suffix == "%" ? first.suffix : " " + first.suffix;
-  std::vector<std::string> values;
-  for (int i = 0; i < count; ++i) values.push_back(fmt::format("{:.0f}{}", first.number + i, unit));
+  std::vector<std::string> values(static_cast<size_t>(count));
+  for (int i = 0; i < count; ++i) values[i] = fmt::format("{:.0f}{}", first.number + i, unit);
   return values;
 }
 
