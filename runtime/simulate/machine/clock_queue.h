@@ -26,7 +26,7 @@ class ClockQueue {
     uint32_t tie;    // random
     int32_t member;  // past the last one: the next of the first clocks
     bool operator<(const Entry& other) const {
-      return key < other.key || (key == other.key && tie < other.tie);
+      return key != other.key ? key < other.key : tie < other.tie;
     }
   };
 
@@ -58,6 +58,9 @@ class ClockQueue {
 
   // Own time starts again when nothing depends on it, to keep its digits.
   void rewind(double now) { trail_->put(pace, Pace{infinity, now, 0, pace.speed, 0}); }
+
+  // Leaves the members' status to the caller.
+  void clear() { trail_->put(pace.size, 0); }
 
   void insert(const Entry& entry) {
     trail_->put(pace.size, pace.size + 1);

@@ -89,7 +89,7 @@ void QueueMachine::prime() {
   priming_ = true;
   entry_(this, initialise_step, 0);
   priming_ = false;
-  for (Timer& timer : timers_) timer.end_priming();
+  for (Timer& timer : timers_) timer.end_priming(primed_for_watcher_);
   first_state_.assign(state, state + program_.mission_bytes);
   for (const Roster& roster : program_.rosters) {
     const int32_t* list = at<int32_t>(roster.list);

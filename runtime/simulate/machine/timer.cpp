@@ -1,8 +1,10 @@
 #include "runtime/simulate/machine/timer.h"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 #include <new>
+#include <span>
 
 namespace nines::simulate {
 namespace {
@@ -11,6 +13,8 @@ namespace {
 constexpr int64_t many_members = 64;
 // Inverting other hazards means finding a root, which is worth some hundred draws.
 constexpr double seldom_reached = 0.01;
+constexpr int64_t most_redrawn = 24;
+constexpr int most_rejections = 24;
 
 bool has_quick_inverse(const Distribution& d) {
   if (d.family == Family::shifted) return has_quick_inverse(d.parts[0]);
@@ -40,6 +44,7 @@ void Timer::reset(bool keep_records) {
   keeps_records_ = keep_records || clock.own_speed || clock.shows_progress;
   last_key_ = clock.shared_speed ? std::numeric_limits<double>::max() : supply_->horizon;
   queue.pace = {};
+  redraws_ = false;
   firsts_.assign(clock.laws.size(), {});
   if (clock.timing != Timing::delay || clock.own_speed || clock.shows_progress ||
       !supply_->program.defers_first_draws) {
@@ -64,7 +69,14 @@ bool Timer::defer(int64_t member, int64_t choice) {
   return true;
 }
 
-void Timer::end_priming() {
+void Timer::end_priming(bool will_branch) {
+  const auto is_plain = [&](int id) {
+    const Law& law = supply_->program.laws[id];
+    return law.open.empty() && !law.ties && law.speed > 0;
+  };
+  redraws_ = will_branch && *running == 0 && clock.timing == Timing::delay && !clock.own_speed &&
+             !clock.shows_progress && std::ranges::all_of(clock.laws, is_plain);
+  if (redraws_) last_key_ = std::numeric_limits<double>::max();
   first_speed_ = queue.pace.speed;
   for (Firsts& firsts : firsts_) {
     firsts.count = std::ssize(firsts.members);
@@ -112,6 +124,29 @@ void Timer::set_own_speed(int64_t member, double now, double speed) {
   const double left = std::max(0.0, record.delay - record.done);
   const double key = speed > 0 ? record.mark + left / speed : infinity;
   place(member, ties_[record.choice] ? snap_instant(key) : key, ties_[record.choice]);
+}
+
+double Timer::draw_beyond(int id, double age) {
+  for (int tries = 0; tries < most_rejections; ++tries) {
+    if (const double delay = supply_->streams[id].draw(); delay > age) return delay;
+  }
+  const Law& law = supply_->program.laws[id];
+  const double hazard =
+      cumulative_hazard(law.distribution, age * law.speed) + supply_->random.exponential();
+  return std::max(age, time_at_hazard(law.distribution, hazard) / law.speed);
+}
+
+void Timer::redraw(double time) {
+  if (!redraws_ || *running == 0 || *running > most_redrawn) return;
+  std::array<int32_t, most_redrawn> members{};
+  const int64_t count = queue.pace.size;
+  for (int64_t i = 0; i < count; ++i) members[i] = queue.entry(i).member;
+  queue.clear();
+  for (const int32_t member : std::span(members).first(count)) {
+    // Only a speed of its own or a look at its progress reads the recorded delay.
+    const Record& record = records_[member];
+    place(member, record.mark + draw_beyond(clock.laws[record.choice], age(record, time)), false);
+  }
 }
 
 int64_t Timer::random_running_member() {

@@ -37,7 +37,7 @@ class Timer {
   void reset(bool keep_records);
   // Leaves a clock that starts with the mission undrawn, if that pays.
   bool defer(int64_t member, int64_t choice);
-  void end_priming();
+  void end_priming(bool will_branch);
   void begin_mission();
 
   void start(int64_t member, double now, double delay, int64_t choice) {
@@ -50,6 +50,7 @@ class Timer {
   }
 
   void place(int64_t member, double key, bool ties) {
+    if (redraws_) key = std::min(key, last_key_);
     if (key > last_key_) return trail_->put(queue.status[member], ClockQueue::dormant);
     const auto tie = static_cast<uint32_t>(ties ? supply_->random.bits() : 0);
     queue.insert({key, tie, static_cast<int32_t>(member)});
@@ -81,6 +82,10 @@ class Timer {
     pass_first(choice);
     return -1;
   }
+
+  // Draws the few clocks of a short wait again, given that they last until `time`. Copies of a
+  // mission would otherwise all share its luck with them.
+  void redraw(double time);
 
   bool is_running(int64_t member) const { return queue.status[member] != ClockQueue::stopped; }
   int64_t random_running_member();
@@ -119,11 +124,13 @@ class Timer {
 
   double draw_first(int64_t choice);
   void pass_first(int64_t choice);
+  double draw_beyond(int law, double age);
 
   const Supply* supply_;
   Trail* trail_;
   std::vector<char> ties_;
   bool keeps_records_ = false;
+  bool redraws_ = false;  // then every running clock is in the queue, however late
   double last_key_ = 0;
   double first_speed_ = 1;
   int64_t most_numbers_ = 0;

@@ -10,7 +10,9 @@
 namespace nines::simulate {
 namespace {
 
-constexpr double calm_visits = 0.8;  // in a mission
+// Calm states are the commonest, up to this share of all visits, that a mission mostly sees.
+constexpr double calm_share = 0.9;
+constexpr double calm_visits = 0.8;
 constexpr int64_t natural_missions = 400;
 constexpr double natural_steps = 2e5;
 constexpr int64_t most_states = 3000;
@@ -69,12 +71,21 @@ class Scout {
   void find_calm() {
     census_ = {};
     survey({}, natural_missions, natural_steps);
-    calm_ = {0};
+    std::vector<std::pair<int64_t, Key>> by_visits;
+    int64_t all = 0;
     for (const Census::Node& node : census_.nodes) {
-      if (static_cast<double>(node.natural_visits) >=
-          calm_visits * static_cast<double>(census_.missions)) {
-        calm_.insert(node.key);
-      }
+      by_visits.emplace_back(node.natural_visits, node.key);
+      all += node.natural_visits;
+    }
+    std::ranges::sort(by_visits, std::greater());
+    calm_ = {0};
+    double left = calm_share * static_cast<double>(all);
+    for (const auto& [visits, key] : by_visits) {
+      if (left <= 0 ||
+          static_cast<double>(visits) < calm_visits * static_cast<double>(census_.missions))
+        break;
+      calm_.insert(key);
+      left -= static_cast<double>(visits);
     }
   }
 
