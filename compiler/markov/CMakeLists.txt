@@ -1,0 +1,1 @@
+nines_library(markov nines_model nines_solve)

@@ -1,0 +1,34 @@
+// Collects a Diagram while a chain is explored.
+#pragma once
+
+#include <map>
+#include <tuple>
+
+#include "compiler/markov/machine.h"
+
+namespace nines::markov {
+
+class Drawing {
+ public:
+  struct Result {
+    const Branches& ends;
+    const std::vector<int32_t>& states;  // of the ends
+    double exit = 0;
+  };
+
+  Drawing(Context& context, const Machine& machine) : context_(context), machine_(machine) {}
+
+  void add_move(int32_t from, const Move& move, const Result& result);
+  void add_jump(int32_t from, const std::vector<int>& due, const Result& result);
+  Diagram finish(const solve::Chain& chain, const std::function<World(int32_t)>& world_of);
+
+ private:
+  void add(const Diagram::Transition& kind, const Result& result);
+
+  Context& context_;
+  const Machine& machine_;
+  std::vector<Diagram::Transition> transitions_;  // to -1 for the loss
+  std::map<std::tuple<int, int, std::string, std::string, bool>, size_t> known_;
+};
+
+}  // namespace nines::markov

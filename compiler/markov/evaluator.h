@@ -1,0 +1,151 @@
+// The values of Terms in one World.
+#pragma once
+
+#include <array>
+#include <string>
+#include <utility>
+
+#include "compiler/markov/phases.h"
+#include "compiler/markov/program.h"
+#include "compiler/markov/world.h"
+#include "runtime/solve/budget.h"
+
+namespace nines::markov {
+
+// One way that a step may go.
+struct Branch {
+  World world;
+  std::vector<double> locals;
+  std::array<int32_t, most_depth> bound{};  // the row at each binder's depth
+  double weight = 1;                        // a probability, or that times a rate
+  bool lost = false;                        // has met a loss, as a picture shows
+};
+
+// A member of a scope, with those that are like it.
+struct Site {
+  int32_t row = 0;
+  int32_t offset = 0;  // from the first of a scope's fields
+  double members = 1;
+};
+
+// What all branches of one exploration share.
+struct Context {
+  Context(const Program& compiled, solve::Budget& allowed)
+      : program(compiled), budget(allowed), phases(compiled.recipe.horizon) {}
+
+  const Program& program;
+  solve::Budget& budget;
+  Records records;
+  Phases phases;
+  bool at_time_zero = true;
+  int64_t work = 0;  // not yet charged to the budget
+
+  void charge() { budget.spend(static_cast<double>(std::exchange(work, 0))); }
+};
+
+class Evaluator {
+ public:
+  Evaluator(Context& context, Branch& branch) : context_(context), branch_(branch) {}
+
+  double value(const Term& term);
+  bool holds(const Term& term) { return value(term) != 0; }
+  // Fails unless it is finite and not negative. `what` is like `this rate`.
+  double non_negative(const Term& term, const char* what);
+  Distribution distribution(const Term& term);  // with no flaw
+  int32_t row_of(const Reference& reference);
+
+  double field(Site site, int first) const {
+    return context_.records[branch_.world.rows[site.row].record][first + site.offset];
+  }
+  void set_field(Site site, int first, double to) {
+    int32_t& record = branch_.world.rows[site.row].record;
+    record = context_.records.with(record, first + site.offset, to);
+  }
+
+  // Binds each site in turn. `visit` may set its fields, and returns false to stop.
+  template <typename Visit>
+  bool for_each_site(const Scope& scope, const Visit& visit);
+  void bind(const Scope& scope, Site site);
+
+  // Calls `run` once for each way that its `chance`s can fall; `probability` then says how likely.
+  template <typename Run>
+  void for_each_draw(const Term& blamed, const Run& run);
+  double probability() const { return probability_; }
+
+  [[noreturn]] void fail(const Term& term, const std::string& message) const;
+
+ private:
+  template <typename Visit>
+  bool descend(const Scope& scope, Site holder, size_t level, int64_t first, const Visit& visit);
+  double operation(const Term& term);
+  double reduce(const Term& term);
+  double of_distribution(const Term& term);
+  Distribution unchecked_distribution(const Term& term);
+  bool draw(const Term& term);
+  void next_draws(const Term& blamed, int64_t done);
+
+  Context& context_;
+  Branch& branch_;
+  std::vector<bool> draws_;
+  size_t draws_used_ = 0;
+  double probability_ = 1;
+};
+
+template <typename Visit>
+bool Evaluator::descend(const Scope& scope, Site holder, size_t level, int64_t first,
+                        const Visit& visit) {
+  World& world = branch_.world;
+  if (level == scope.anchor.path.size()) {
+    const int64_t place = world.rows[holder.row].member - first;
+    if (place < 0 || place >= scope.count) return true;
+    context_.work += 4;
+    branch_.bound[scope.depth] = holder.row;
+    if (!scope.pinned) return visit(holder);
+    const size_t size = world.rows.size();
+    world.isolate(holder.row);
+    const bool goes_on = visit(holder);
+    world.rejoin(holder.row, size);
+    return goes_on;
+  }
+  const int population = scope.anchor.path[level];
+  for (int32_t row = world.rows[holder.row].child; row >= 0; row = world.rows[row].next) {
+    if (context_.program.kinds.all[world.rows[row].kind].population != population) continue;
+    const Site site{row, 0, holder.members * world.rows[row].count};
+    if (!descend(scope, site, level + 1, first, visit)) return false;
+  }
+  return true;
+}
+
+template <typename Visit>
+bool Evaluator::for_each_site(const Scope& scope, const Visit& visit) {
+  if (scope.population >= 0) {
+    int32_t anchor = scope.anchor.depth < 0 ? 0 : branch_.bound[scope.anchor.depth];
+    for (int i = 0; i < scope.anchor.up; ++i) anchor = branch_.world.rows[anchor].parent;
+    const int64_t first =
+        branch_.world.rows[anchor].member * scope.under_anchor + scope.anchor.offset;
+    return descend(scope, {anchor}, 0, first, visit);
+  }
+  const double first = value(*scope.first);
+  bool goes_on = true;
+  for (int32_t i = 0; goes_on && i < scope.count; ++i) {
+    if ((context_.work += 4) > 1'000'000) context_.charge();
+    branch_.locals[scope.local] = first + i;
+    goes_on = visit(Site{0, i});
+  }
+  branch_.locals[scope.local] = 0;
+  return goes_on;
+}
+
+template <typename Run>
+void Evaluator::for_each_draw(const Term& blamed, const Run& run) {
+  draws_.clear();
+  int64_t done = 0;
+  do {
+    draws_used_ = 0;
+    probability_ = 1;
+    run();
+    next_draws(blamed, ++done);
+  } while (!draws_.empty());
+}
+
+}  // namespace nines::markov

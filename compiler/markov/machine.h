@@ -1,0 +1,70 @@
+// What can happen next in a state: the language's steps, carried through to the end of the instant.
+#pragma once
+
+#include <functional>
+
+#include "compiler/markov/executor.h"
+#include "runtime/solve/calendar.h"
+
+namespace nines::markov {
+
+// A timed way out of a state.
+struct Move {
+  int event = 0;
+  Site site;
+  double rate = 0;
+  int law = -1;    // the rate is a multiple of this ageing law's hazard
+  int phase = -1;  // that the clock moves to; -1 if the event fires
+};
+
+// Each function that takes `ends` fills it with the states in which the instant can end, and adds
+// to the executor's sums.
+class Machine {
+ public:
+  explicit Machine(Context& context);
+
+  // Time zero. It also makes the calendar.
+  void start(Branches& ends);
+  void find_moves(Branch& state, std::vector<Move>& moves);
+  void make_move(const Branch& state, const Move& move, Branches& ends);
+  // `due` are entries of the calendar.
+  void jump(const Branch& state, const std::vector<int>& due, Branches& ends);
+
+  Executor executor;
+  solve::Calendar calendar;
+  std::vector<std::vector<int>> calendar_events;  // for each entry
+
+ private:
+  struct Ready {
+    int event = 0;
+    Site site;
+  };
+  using IsDue = std::function<bool(model::Timing, double)>;
+
+  // In machine.cpp: steps.
+  Branch first_state();
+  void fire(int event, Site site, Branches& branches);
+  void end_step(Branches& branches);
+  bool check_losses(Branch& branch);
+  void find_ready(Branch& branch, std::vector<Ready>& ready);
+  void find_ready(int event, Branch& branch, std::vector<Ready>& ready);
+  void finish_instant(Branches& branches);
+
+  // In clocks.cpp.
+  void wind_clocks(int event, Branches& branches);
+  const Chances* start_clock(int event, Evaluator& evaluator);
+  void add_clock_moves(int event, Evaluator& evaluator, Site site, std::vector<Move>& moves);
+  bool mark_due(Branch& branch, const IsDue& is_due);
+  void make_calendar(Branch& state);
+
+  Context& context_;
+  const Program& program_;
+  const model::Model& model_;
+  std::vector<int> clocked_;                 // `after` events with a field
+  std::vector<bool> can_be_due_;             // for each event
+  std::vector<const Chances*> usual_start_;  // for each event with a constant delay, once known
+  std::vector<std::pair<double, int>> deadlines_;  // with their events
+  std::vector<Ready> ready_;
+};
+
+}  // namespace nines::markov

@@ -1,0 +1,126 @@
+#include "compiler/markov/markov.h"
+
+#include <algorithm>
+
+#include "compiler/markov/explore.h"
+#include "compiler/markov/export.h"
+#include "compiler/markov/inquiry.h"
+
+namespace nines::markov {
+namespace {
+
+// When the caller can simulate instead, each allowed state buys this much work.
+constexpr double exploring_work_per_state = 2500;
+constexpr double solving_work_per_state = 8000;
+
+Refusal refusal_for(const solve::Stopped& stopped) {
+  using Cause = solve::Stopped::Cause;
+  if (stopped.cause == Cause::interrupt) {
+    return {Refusal::Kind::interrupted, {.message = "interrupted"}};
+  }
+  if (stopped.cause == Cause::work) {
+    return {Refusal::Kind::too_dear, {.message = "the chain would take long to solve"}};
+  }
+  return {Refusal::Kind::too_dear,
+          {.message = "the time limit came before the chain was solved",
+           .help = "raise `--time-limit`, or use `--engine simulate`"}};
+}
+
+class Session {
+ public:
+  explicit Session(const Options& options)
+      : options_(options),
+        budget_(options.time_limit * (options.can_fall_back ? 0.5 : 1), options.interrupted) {
+    if (!options.on_progress) return;
+    budget_.on_tick = [this] {
+      progress_.fraction = budget_.fraction;
+      options_.on_progress(progress_);
+    };
+  }
+
+  Explored build(const Inquiry& inquiry, Detail detail) {
+    progress_ = {};
+    allow(exploring_work_per_state);
+    Recipe recipe = inquiry.recipe();
+    recipe.lump = options_.lump;
+    return explore(inquiry.model(), recipe, options_, detail, budget_, progress_);
+  }
+
+  std::vector<solve::Answer> answer(const Inquiry& inquiry, const solve::Chain& chain) {
+    progress_.solving = true;
+    budget_.fraction = 0;
+    allow(solving_work_per_state);
+    return solve::answer(chain, inquiry.questions(), budget_);
+  }
+
+  template <typename Work>
+  static std::optional<Refusal> attempt(const Work& work) {
+    try {
+      work();
+      return std::nullopt;
+    } catch (const Refused& refused) {
+      return refused.refusal;
+    } catch (const solve::Stopped& stopped) {
+      return refusal_for(stopped);
+    }
+  }
+
+ private:
+  void allow(double work_per_state) {
+    const auto states = static_cast<double>(std::max(options_.max_states, Options{}.max_states));
+    if (options_.can_fall_back) budget_.allow(work_per_state * states);
+  }
+
+  const Options& options_;
+  solve::Budget budget_;
+  Progress progress_;
+};
+
+Outcome investigate(const model::Model& model, const Options& options, bool solving) {
+  Outcome outcome{.estimates = std::vector<Estimate>(model.queries.size()),
+                  .refusals = std::vector<std::optional<Refusal>>(model.queries.size()),
+                  .curves = std::vector<std::vector<Estimate>>(options.curves.size())};
+  Session session(options);
+  for (const bool ends_at_first_loss : {true, false}) {
+    const Inquiry inquiry(model, options.curves, ends_at_first_loss);
+    if (inquiry.empty()) continue;
+    const auto refusal = Session::attempt([&] {
+      const Explored explored = session.build(inquiry, Detail::numbers);
+      outcome.chains.push_back(explored.summary);
+      if (!solving) return;
+      inquiry.report(session.answer(inquiry, explored.chain), explored.approximate,
+                     options.can_fall_back, outcome);
+    });
+    if (refusal) inquiry.refuse(*refusal, outcome);
+  }
+  return outcome;
+}
+
+Explored chain_to_show(model::Model model, const Options& options) {
+  if (model.queries.empty()) model.queries.push_back({.kind = QueryKind::mttdl});
+  const bool ends = std::ranges::any_of(model.queries, is_about_first_loss, &model::Query::kind);
+  return Session(options).build(Inquiry(model, {}, ends), Detail::diagram);
+}
+
+}  // namespace
+
+Outcome solve(const model::Model& model, const Options& options) {
+  return investigate(model, options, true);
+}
+
+Outcome survey(const model::Model& model, const Options& options) {
+  return investigate(model, options, false);
+}
+
+std::optional<Diagram> diagram(const model::Model& model, const Options& options) {
+  std::optional<Diagram> result;
+  Session::attempt([&] { result = chain_to_show(model, options).diagram; });
+  return result;
+}
+
+std::optional<Refusal> export_chain(const model::Model& model, const Options& options,
+                                    Format format, std::ostream& out) {
+  return Session::attempt([&] { write_chain(chain_to_show(model, options), format, out); });
+}
+
+}  // namespace nines::markov

@@ -1,0 +1,38 @@
+// The instants at which a chain jumps.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace nines::solve {
+
+// Its entries are numbered with the periods first. All times are positive.
+struct Calendar {
+  std::vector<double> periods;
+  std::vector<double> dates;
+
+  double last_date() const;  // 0 if there is none
+  // The time after which the periods repeat together, if that is within reach.
+  std::optional<double> cycle() const;
+};
+
+// Walks the instants in order.
+class Instants {
+ public:
+  explicit Instants(const Calendar& calendar);
+
+  double time() const { return time_; }  // infinite after the last
+  const std::vector<int>& due() const { return due_; }
+  void advance();
+
+ private:
+  double next_of(size_t entry) const;
+
+  const Calendar& calendar_;
+  std::vector<int64_t> passed_;
+  double time_ = 0;
+  std::vector<int> due_;
+};
+
+}  // namespace nines::solve

@@ -1,0 +1,68 @@
+// The long run: integrate until nothing changes any more, then solve for the rest.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "runtime/distributions/instant.h"
+#include "runtime/solve/course.h"
+#include "runtime/solve/cycle.h"
+#include "runtime/solve/hazards.h"
+#include "runtime/solve/long_run.h"
+#include "runtime/solve/pass.h"
+
+namespace nines::solve {
+namespace {
+
+constexpr double negligible_survival = 1e-25;
+
+// False if all but nothing has left the chain before that.
+bool run_until_settled(const Chain& chain, Course& course) {
+  const double settled = time_of_settling(chain);
+  while (end_of_instant(course.time()) < settled) {
+    course.flow(settled);
+    course.jump();
+    const Vector& p = course.position().probabilities;
+    const bool gone = std::accumulate(p.begin(), p.end(), 0.0) < negligible_survival;
+    if (gone && !chain.calendar.periods.empty() && !chain.ageing.empty()) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+std::vector<Reading> read_long_run(const Chain& chain, const std::vector<Question>& questions,
+                                   Stepper& stepper, Budget& budget) {
+  Course course(chain, chain.calendar, stepper, start_of(chain), 0, budget);
+  const bool survives = run_until_settled(chain, course);
+  const Position& position = course.position();
+  const bool totals = questions.front().kind == Question::Kind::final_total;
+  const auto ending = totals ? total_gains : final_rates;
+
+  LongRun rest{.values = Vector(chain.tallies.size())};
+  Cycle cycle;
+  if (survives && chain.calendar.periods.empty()) {
+    Rates rates(chain, 0);
+    rates.set_stretch(course.time(), 0);
+    rest = ending(rates.at(0), position.probabilities, budget);
+  } else if (survives) {
+    cycle = settled_cycle(chain, stepper, budget);
+    rest = ending(cycle.as_rates(), position.probabilities, budget);
+  }
+
+  std::vector<Reading> readings;
+  for (const Question& question : questions) {
+    const double value =
+        rest.values[question.tally] + (totals ? position.totals[question.tally] : 0);
+    // What was dropped may have fared far better or worse than the rest, and is so in each cycle.
+    double sensitivity = 1e10 * value;
+    if (cycle.length > 0) {
+      sensitivity += (totals ? value * value : 1e10) / cycle.length;
+    }
+    readings.push_back({value, value * (rest.error + position.relative + cycle.relative),
+                        position.dropped + cycle.dropped, sensitivity});
+    if (std::isinf(value)) readings.back() = {.value = value, .dropped = cycle.dropped};
+  }
+  return readings;
+}
+
+}  // namespace nines::solve

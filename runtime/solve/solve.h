@@ -1,0 +1,39 @@
+// Answers questions about a chain, with bounds on their errors.
+#pragma once
+
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "runtime/solve/budget.h"
+#include "runtime/solve/chain.h"
+
+namespace nines::solve {
+
+struct Question {
+  enum class Kind {
+    total,        // of the tally by the time `at`
+    rate,         // at which it grows then
+    crossing,     // the last time at which it is at most `at`
+    final_total,  // when all has left the chain; infinite if that may never be
+    final_rate,   // its mean rate in the long run
+  };
+  Kind kind = Kind::total;
+  int tally = 0;
+  double at = 0;
+};
+
+struct Answer {
+  double value = std::numeric_limits<double>::quiet_NaN();
+  double error = std::numeric_limits<double>::infinity();  // absolute
+  // Why the error is above `promised_error`, or why there is no value. Empty if all is well.
+  std::string trouble;
+};
+
+constexpr double promised_error = 1e-6;  // relative, for values above 1e-200
+
+// The questions about finite times share one integration. Throws Stopped.
+std::vector<Answer> answer(const Chain& chain, const std::vector<Question>& questions,
+                           Budget& budget);
+
+}  // namespace nines::solve

@@ -1,0 +1,44 @@
+// Ways of moving a chain's probabilities through a stretch of time with no jump or break in it.
+#pragma once
+
+#include <memory>
+
+#include "runtime/solve/budget.h"
+#include "runtime/solve/chain.h"
+
+namespace nines::solve {
+
+struct Position {
+  Vector probabilities;
+  Vector totals;        // of the tallies
+  double relative = 0;  // bounds the relative error of all, but for `dropped`
+  double dropped = 0;   // bounds the probability that was neglected or misplaced
+};
+
+// The stepper's own allowance of work is used up, and another may do better.
+struct Outworked {};
+
+class Stepper {
+ public:
+  virtual ~Stepper() = default;
+
+  // Times below are offsets from `start`. The position's errors are kept up to date.
+  virtual void begin(Position& position, double start, double length) = 0;
+  // Returns the offset reached, which is `length` itself in the end.
+  virtual double step() = 0;
+  // Within the last step.
+  virtual double total(int tally, double offset) = 0;
+  virtual double rate(int tally, double offset) = 0;
+  // Brings the position to the offset reached.
+  virtual void finish() = 0;
+};
+
+// Both neglect probabilities below `floor`.
+// For constant rates only. Its work grows with the fastest rate times the time.
+std::unique_ptr<Stepper> make_uniformisation(const Chain& chain, double floor, double most_work,
+                                             Budget& budget);
+// Its errors are not in the position: they show when the tolerance is changed.
+std::unique_ptr<Stepper> make_cvode(const Chain& chain, double floor, double tolerance,
+                                    Budget& budget);
+
+}  // namespace nines::solve
