@@ -41,17 +41,14 @@ void check_chain_exists(const markov::Outcome& outcome, EngineChoice engine) {
   }
 }
 
-void note_refusal(const Refusal& refusal, Job& job) {
-  if (refusal.kind == Refusal::Kind::not_markov || refusal.kind == Refusal::Kind::interrupted)
-    return;
+void note_refusal(const Refusal& refusal, int query, Job& job) {
+  if (refusal.kind != Refusal::Kind::too_many_states) return;
   const Diagnostic& why = refusal.diagnostic;
   if (job.method.engine != EngineChoice::markov) {
-    if (refusal.kind != Refusal::Kind::too_many_states) return;
     report::add_once(job.notes, "simulated because " + why.message);
-    return;
+  } else if (!why.help.empty()) {
+    job.estimates[query].shortfall += "; " + why.help;
   }
-  for (const std::string& note : why.notes) report::add_once(job.notes, note);
-  if (!why.help.empty()) report::add_once(job.notes, why.help);
 }
 
 std::string progress_text(const Job& job, std::span<const Estimate> estimates, int64_t missions) {
@@ -127,7 +124,7 @@ void Worker::solve(Job& job) {
   for (size_t i = 0; i < job.wanted.size(); ++i) {
     if (!outcome.refusals[i]) continue;
     job.refused.push_back(job.wanted[i]);
-    note_refusal(*outcome.refusals[i], job);
+    note_refusal(*outcome.refusals[i], job.wanted[i], job);
   }
 }
 

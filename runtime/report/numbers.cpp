@@ -12,6 +12,7 @@ constexpr double hours_in_year = 8760;
 constexpr int solved_digits = 4;
 constexpr int solved_bound_digits = 6;
 constexpr int most_digits = 9;
+constexpr int largest_plain_size = 6;  // from 1e7 on, numbers have exponents
 
 enum class Rounding { nearest, down, up };
 
@@ -42,7 +43,7 @@ std::string rounded(double x, int place, int size, Rounding rounding = Rounding:
   if (whole == 0) return "0";
   const std::string sign = whole < 0 ? "-" : "";
   std::string digits = fmt::format("{:.0f}", std::abs(whole));
-  if (size < -3 || size > 6) {
+  if (size < -3 || size > largest_plain_size) {
     const auto exponent = place + std::ssize(digits) - 1;
     if (digits.size() > 1) digits.insert(1, ".");
     return fmt::format("{}{}e{}", sign, digits, exponent);
@@ -116,9 +117,13 @@ EstimateText narrow_text(double value, double low, double high, const Scale& sca
   const int size = exponent_of(std::max(std::abs(value), half));
   // One uncertain digit, or two where rounding to one would add much to the error.
   const int supported = exponent_of(half / 3);
-  const int place = std::max(supported, size + 1 - (solved ? solved_digits : most_digits));
-  const int bound_place =
-      std::max(supported, size + 1 - (solved ? solved_bound_digits : most_digits));
+  // Zeros that only fill places would look like digits, and lie outside the bounds beside them.
+  const auto last_place = [&](int digits) {
+    const int place = size + 1 - (solved ? digits : most_digits);
+    return std::max(supported, size <= largest_plain_size ? std::min(place, 0) : place);
+  };
+  const int place = last_place(solved_digits);
+  const int bound_place = last_place(solved_bound_digits);
   const std::string number = rounded(value, place, size);
   const std::string error =
       place > supported ? "" : " ± " + rounded(half, place, size, Rounding::up);

@@ -46,7 +46,9 @@ Table measures_table(const Run& run) {
       const EstimateText text = estimate_text(estimate, measure.unit);
       table.rows.push_back({{label},
                             marked(text.value, estimate),
-                            {measure.is_constant ? "a constant" : text.interval},
+                            {measure.is_constant    ? "a constant"
+                             : estimate.approximate ? "not known"
+                                                    : text.interval},
                             {measure.is_constant ? "" : name_of(estimate.engine)}});
     };
     for (size_t i = 0; i < measure.values.size(); ++i) {
@@ -158,7 +160,7 @@ struct Footnotes {
   void add(const std::string& who, const std::string& where, const Estimate& estimate) {
     for (const std::string& note : estimate.notes) methods.add(who, note);
     if (estimate.approximate) {
-      approximations.add(who, "approximate; the interval leaves out the error of fitted phases");
+      approximations.add(who, "approximate; no interval covers the error of fitted phases");
     }
     shortfalls.add(who + where, estimate.shortfall);
   }

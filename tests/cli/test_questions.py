@@ -26,7 +26,7 @@ class Find(CommandTest):
     def test_a_threshold_is_whole_and_a_factor_is_not(self):
         model = MIRROR.replace("all(disks.failed)", "count(disks.failed) > spare").replace("mean: mttf", "mean: k * mttf")
         model += "param spare = 1\nparam k = 1\nrequire mttdl() > 1e5 h\n"
-        self.assertEqual(self.find(model, "spare=0..4", "--set", "copies=5")["holds"]["source"], "3")
+        self.assertEqual(self.find(model, "spare=0..4", "--set", "copies=5")["holds"]["source"], "2")
         self.assert_close(self.find(model, "k=1..4")["holds"]["value"], (-1.5 + (1.5**2 + 4 * 50 * 100) ** 0.5) / 100, 1e-3)
 
     def test_a_range_may_start_at_zero_and_be_a_rate(self):

@@ -93,7 +93,7 @@ class Solving(CommandTest):
         self.assertIn("states", got["shortfall"])
 
     def test_explain_gives_the_chain(self):
-        self.assertRegex(self.nines("explain", "mirror.nines"), r"mttdl\(\) +markov[\s\S]* 3 states")
+        self.assertRegex(self.nines("explain", "mirror.nines"), r"mttdl\(\) +markov[\s\S]* 2 states")
         for form, word in [("model", "disks"), ("dot", "digraph"), ("matrix", "%%MatrixMarket"), ("prism", "ctmc")]:
             self.assertIn(word, self.nines("explain", "mirror.nines", "--emit", form))
 

@@ -34,6 +34,7 @@ TEST_CASE("only the digits that an interval supports are shown") {
   CHECK(estimate_text(simulated(251.0432, 250.48, 251.6)).brief == "251.0 ± 0.6");
   CHECK(estimate_text(simulated(2.28812e-8, 2.2e-8, 2.37e-8)).brief == "2.29e-8 ± 9e-10");
   CHECK(estimate_text({9463004.17, 9462994.7, 9463013.6}, {.time = 1}).brief == "1,080 years");
+  CHECK(estimate_text({603020.61, 603020.6, 603020.62}).value == "603,021");
 }
 
 TEST_CASE("a bound is never shown as a value") {

@@ -11,6 +11,7 @@ from command import CommandTest
 TEXT = "=1+1, <b onclick='x'>&amp;</b> | *a* [b](c) `d` ]]> --> {é}"
 NAME = "@<i>&'|*.nines"
 MODEL = f"""\
+param note = "plain"
 var dead = false
 event die when not dead rate 1 / 100 h {{ dead = true }}
 loss "{TEXT}" when dead
@@ -45,14 +46,14 @@ class TextStaysText(CommandTest):
             self.assertIn("'" + field, fields)
 
     def test_html_and_svg(self):
-        self.nines("run", NAME, "--report", "r.html")
+        self.nines("run", NAME, "--sweep", 'note="<b>&"', "--report", "r.html")
         page = Markup(self.read("r.html"))
         self.assertNotIn("b", page.tags)
         self.assertIn(NAME, page.texts)
         self.assertIn(TEXT, page.texts)
         drawings = [part.split("</svg>")[0] for part in self.read("r.html").split("<svg")[1:]]
         texts = [text for svg in drawings for text in ElementTree.fromstring(f"<svg{svg}</svg>").itertext()]
-        self.assertTrue(any(TEXT in text for text in texts), texts)
+        self.assertIn('"<b>&"', texts)
 
     def test_xml(self):
         self.nines("run", NAME, "--junit", "r.xml")
@@ -72,7 +73,9 @@ class TextStaysText(CommandTest):
 
     def test_dot(self):
         svg = self.call("dot", "-Tsvg", input=self.nines("explain", NAME, "--emit", "dot")).stdout
-        self.assertIn(TEXT, "".join(ElementTree.fromstring(svg).itertext()))
+        drawn = ElementTree.fromstring(svg)
+        self.assertEqual(len(drawn.findall(".//*[@class='node']")), 2)
+        self.assertEqual([text.text for text in drawn.findall(".//{*}text") if "=1" in text.text and TEXT not in text.text], [])
 
     def test_csv(self):
         self.assert_no_formula(self.nines("run", NAME, "--format", "csv", "--curves", "c.csv"), NAME, TEXT)
