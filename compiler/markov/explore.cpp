@@ -140,12 +140,19 @@ class Explorer {
     rows_.assign(1 + chain_.ageing.size(), {.gains = std::vector<double>(chain_.tallies.size())});
   }
 
+  bool is_up(Evaluator& evaluator) const {
+    return std::ranges::all_of(program_.rules, [&](const CompiledRule& rule) {
+      const auto is_clear = [&](Site site) { return evaluator.field(site, rule.held) == 0; };
+      return rule.held < 0 || evaluator.for_each_site(rule.scope, is_clear);
+    });
+  }
+
   void observe(std::vector<double>& gains) {
     Evaluator evaluator(context_, state_);
     for (size_t t = 0; t < gains.size(); ++t) {
       using Of = TallySpec::Of;
       const Of of = program_.recipe.tallies[t].of;
-      if (of == Of::time) gains[t] = 1;
+      if (of == Of::up_time) gains[t] = is_up(evaluator);
       if (of != Of::positive_part && of != Of::negative_part) continue;
       const double value = evaluator.value(program_.observed[t]);
       if (!std::isfinite(value)) {

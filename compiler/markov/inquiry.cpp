@@ -24,19 +24,26 @@ Estimate bounded(const solve::Answer& answer) {
   return estimate;
 }
 
-Estimate difference(Estimate a, const Estimate& b) {
-  a.value -= b.value;
-  a.low -= b.high;
-  a.high -= b.low;
+// `a`, with whatever is wrong with `b`.
+Estimate short_of(Estimate a, const Estimate& b) {
   if (a.shortfall.empty()) a.shortfall = b.shortfall;
   a.trusted &= b.trusted;
   return a;
 }
 
-Estimate reciprocal(Estimate a) {
-  a.value = 1 / a.value;
-  a.low = 1 / std::exchange(a.high, a.low > 0 ? 1 / a.low : infinity);
-  return a;
+Estimate difference(Estimate a, const Estimate& b) {
+  a.value -= b.value;
+  a.low -= b.high;
+  a.high -= b.low;
+  return short_of(a, b);
+}
+
+Estimate time_between(const Estimate& losses, Estimate up) {
+  const auto over = [](double time, double rate) { return rate == 0 ? infinity : time / rate; };
+  up.value = over(up.value, losses.value);
+  up.low = over(std::max(up.low, 0.0), losses.high);
+  up.high = over(up.high, std::max(losses.low, 0.0));
+  return short_of(up, losses);
 }
 
 }  // namespace
@@ -92,9 +99,10 @@ void Inquiry::add_questions(int q) {
     case QueryKind::lifespan:
       return ask(Asks::crossing, losses, std::pow(10, -query.nines));
     case QueryKind::mttdl:
-      return ask(Asks::final_total, {Of::time}, 0);
+      return ask(Asks::final_total, {Of::up_time}, 0);
     case QueryKind::mtbdl:
-      return ask(Asks::final_rate, losses, 0);
+      ask(Asks::final_rate, losses, 0);
+      return ask(Asks::final_rate, {Of::up_time}, 0);
     case QueryKind::data_lost:
       return ask(Asks::total, {Of::amounts, query.cause}, query.time);
     case QueryKind::occurrences:
@@ -117,7 +125,7 @@ Estimate Inquiry::estimate(size_t q, const std::vector<solve::Answer>& answers) 
   const model::Query& query = model_.queries[q];
   const size_t first = queries_[q].question;
   Estimate result = bounded(answers[first]);
-  if (query.kind == QueryKind::mtbdl) return reciprocal(result);
+  if (query.kind == QueryKind::mtbdl) return time_between(result, bounded(answers[first + 1]));
   if (query.observed) result = difference(result, bounded(answers[first + 1]));
   for (double* number : {&result.value, &result.low, &result.high}) {
     if (is_probability(query.kind) && *number > 1) *number = 1;

@@ -104,7 +104,8 @@ struct Step {
 
 // What is added up for the queries.
 struct TallySpec {
-  enum class Of { losses, amounts, firings, positive_part, negative_part, time };
+  // `up_time` is the time in which no loss rule's condition holds.
+  enum class Of { losses, amounts, firings, positive_part, negative_part, up_time };
   Of of = Of::losses;
   std::optional<int> cause;
   int query = -1;  // for firings and parts
