@@ -1,6 +1,7 @@
 #include "compiler/driver/plots.h"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <map>
 
@@ -111,6 +112,27 @@ Plot sweep_plot(const report::Results& results, size_t measure, const std::strin
   return plot;
 }
 
+// Source text has every digit that a number needs to be read back.
+std::string legend_of(const Distribution& delay) {
+  if (const auto rate = constant_hazard(delay)) {
+    return "exponential, with a mean of " + report::quantity_text(1 / *rate, {.time = 1});
+  }
+  const std::string source = to_source(delay);
+  std::string text;
+  for (const char* at = source.c_str(); *at != 0;) {
+    double number = 0;
+    const auto [end, error] = std::from_chars(at, source.c_str() + source.size(), number);
+    const bool is_number = std::isdigit(*at) != 0 && error == std::errc();
+    text += is_number ? source_for(number, {}, 6) : std::string(1, *at);
+    at = is_number ? end : at + 1;
+  }
+  return text;
+}
+
+bool has_own_speed(const model::Event& event) {
+  return event.speed && model::constant_value(event.speed) != 1.0;
+}
+
 // As far as it matters: to the horizon, or until nearly every delay has ended.
 Plot hazard_plot(const std::string& event, const Distribution& delay, double horizon) {
   const double end = std::min(horizon, quantile(delay, 0.999));
@@ -123,7 +145,7 @@ Plot hazard_plot(const std::string& event, const Distribution& delay, double hor
   std::ranges::sort(ages);
   const report::Scale time = report::readable_scale(end, {.time = 1});
   const report::Scale rate{1 / time.size, "per " + time.name.substr(0, time.name.size() - 1)};
-  report::Series series{to_source(delay)};
+  report::Series series{legend_of(delay)};
   for (const double age : ages) {
     const double value = hazard(delay, age);
     if (std::isfinite(value)) series.points.push_back({age / time.size, value / rate.size});
@@ -175,7 +197,8 @@ std::vector<Plot> hazard_plots(const model::Model& model, double horizon) {
         continue;
       }
       drawn.push_back(*delay);
-      plots.push_back(hazard_plot(event.name, *delay, horizon));
+      plots.push_back(
+          hazard_plot(event.name + (has_own_speed(event) ? " at speed 1" : ""), *delay, horizon));
     }
   }
   return plots;
