@@ -36,3 +36,7 @@ if(NINES_LLD)
   add_link_options(-B/usr/lib/llvm-19/bin -fuse-ld=lld)
 endif()
 add_link_options(LINKER:--gc-sections LINKER:--as-needed)
+# Relocating LLVM's tables would add a tenth to every short run.
+if(NOT NINES_SANITIZE)
+  add_link_options(-no-pie)
+endif()

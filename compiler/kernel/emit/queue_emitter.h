@@ -26,6 +26,8 @@ class QueueEmitter final : public Emitter {
   Value stored(int slot, const Value& member);
   void store(int slot, const Value& member, const Value& value);
   void define_setter(int slot);
+  void enrol(const simulate::Roster& roster, const Value& member, const Value& belongs);
+  Value load_half(const Value& pointer);
   void define_refresher(int slot);
   void notify(const Dependent& dependent, const Value& member, const Value& change);
   void each_reader(const Reach& reach, const Value& member, int64_t readers, const Visitor& body);

@@ -64,18 +64,48 @@ void QueueEmitter::define_setter(int slot) {
       const Value to = is_boolean ? ir.to_real(given) : given;
       const Value from = is_boolean ? ir.subtract(real(1), to) : before;
       const Value watching = ir.load(Kind::word, field(offsetof(Frame, watching)));
-      ir.when(ir.compare("ne", watching, word(0)),
-              [&] { service(offsetof(Frame, changing), {word(slot), member, from, to}); });
+      const int roster = plan.slots[slot].roster;
+      const auto tell = [&] {
+        service(offsetof(Frame, changing), {word(slot), member, from, to});
+        if (roster >= 0) service(offsetof(Frame, enrol), {word(roster), member, ir.packed(given)});
+      };
+      ir.when(ir.compare("ne", watching, word(0)), tell, [&] {
+        if (roster >= 0) enrol(program.rosters[roster], member, given);
+      });
       store(slot, member, given);
-      if (const int roster = plan.slots[slot].roster; roster >= 0) {
-        service(offsetof(Frame, enrol), {word(roster), member, ir.packed(given)});
-      }
       const Value change = ir.subtract(to, from);
       for (const Dependent& dependent : plan.slots[slot].dependents)
         notify(dependent, member, change);
     });
   });
   if (program.slots[slot].kept && plan.slots[slot].formula) define_refresher(slot);
+}
+
+// The runtime does the same where it must be able to take it back.
+void QueueEmitter::enrol(const simulate::Roster& roster, const Value& member,
+                         const Value& belongs) {
+  const Value count = ir.load(Kind::word, at(roster.count));
+  const auto entry = [&](simulate::Offset array, const Value& i) {
+    return ir.element(at(array), i, 4);
+  };
+  const auto put = [&](const Value& moved, const Value& place, int64_t change) {
+    const Value narrow_member = ir.cast("trunc", moved, Kind::half);
+    ir.store(narrow_member, entry(roster.list, place));
+    const Value narrow_place = ir.cast("trunc", place, Kind::half);
+    ir.store(narrow_place, entry(roster.place, moved));
+    const Value total = ir.add(count, word(change));
+    ir.store(total, at(roster.count));
+  };
+  ir.when(
+      belongs, [&] { put(member, count, 1); },
+      [&] {
+        const Value last = load_half(entry(roster.list, ir.subtract(count, word(1))));
+        put(last, load_half(entry(roster.place, member)), -1);
+      });
+}
+
+Value QueueEmitter::load_half(const Value& pointer) {
+  return ir.cast("sext", ir.load(Kind::half, pointer), Kind::word);
 }
 
 void QueueEmitter::define_refresher(int slot) {
@@ -147,8 +177,7 @@ void QueueEmitter::each_listed(const Shortlist& shortlist, const Range& range,
                                const Visitor& body) {
   const simulate::Roster& roster = program.rosters[shortlist.roster];
   ir.count(word(0), ir.load(Kind::word, at(roster.count)), [&](const Value& i) {
-    const Value listed =
-        ir.cast("sext", ir.load(Kind::half, ir.element(at(roster.list), i, 4)), Kind::word);
+    const Value listed = load_half(ir.element(at(roster.list), i, 4));
     const Value place = ir.add(listed, word(shortlist.shift - first_of(range)));
     ir.when(ir.compare("below", place, word(range.count)), [&] { body(place); });
   });

@@ -73,10 +73,7 @@ void QueueEmitter::work_through(const simulate::Agenda& agenda, const Range& mem
   const Value count = ir.load(Kind::word, at(agenda.count));
   ir.store(word(0), at(agenda.count));
   ir.count(word(0), count, [&](const Value& i) {
-    const Value place =
-        members.count == 1
-            ? word(0)
-            : ir.cast("sext", ir.load(Kind::half, ir.element(at(agenda.list), i, 4)), Kind::word);
+    const Value place = members.count == 1 ? word(0) : load_half(ir.element(at(agenda.list), i, 4));
     ir.store(zero(Kind::byte), ir.element(at(agenda.listed), place, 1));
     bind(members, ir.add(place, word(first_of(members))), [&] { body(place); });
   });

@@ -131,7 +131,7 @@ void lay_out_queue(simulate::Program& program) {
   for (simulate::Slot& slot : program.slots)
     slot.at = space.take(slot.size * (slot.is_boolean ? 1 : 8));
   for (simulate::Clock& clock : program.clocks) {
-    clock.running = space.take(4 * (clock.count + std::ssize(clock.laws)));
+    clock.running = space.take(4 * clock.count);
     clock.running_count = space.take(8);
   }
   for (simulate::Roster& roster : program.rosters) roster.count = space.take(8);

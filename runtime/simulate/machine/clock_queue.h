@@ -1,18 +1,12 @@
-// The running clocks of one event's members, soonest first.
+// The drawn clocks of one event's members, as a heap with the soonest first. An immediate event's
+// are only a list. Changes go through a Trail or a NoTrail.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <memory>
 
-#include "runtime/report/estimate.h"
-#include "runtime/simulate/machine/program.h"
-#include "runtime/simulate/machine/trail.h"
-
 namespace nines::simulate {
 
-// Keys are in the event's own time, which runs at the speed that its members share, so a change of
-// that speed moves no entry. An immediate event's entries are only a list.
 class ClockQueue {
  public:
   // A member's status, which the kernel reads too. Below 0 it still has its first clock, undrawn.
@@ -23,113 +17,74 @@ class ClockQueue {
 
   struct Entry {
     double key;
-    uint32_t tie;    // random
-    int32_t member;  // past the last one: the next of the first clocks
+    uint64_t tag;  // random in the upper half, to settle ties; the member in the lower
+
+    int32_t member() const { return static_cast<int32_t>(tag); }
     bool operator<(const Entry& other) const {
-      return key != other.key ? key < other.key : tie < other.tie;
+      if (key == other.key) [[unlikely]]
+        return tag < other.tag;
+      return key < other.key;
     }
   };
 
-  // What a mission starts from, and all that `next` depends on.
-  struct Pace {
-    double next = infinity;  // the real time of the soonest entry
-    double time = 0;         // real time at the last change of speed
-    double own_time = 0;
-    double speed = 1;
-    int64_t size = 0;
-  };
+  ClockQueue(int64_t members, int32_t* status)
+      : status(status), entries_(std::make_unique_for_overwrite<Entry[]>(members + 1)) {}
 
-  // `status` has room for the members and one more for each law.
-  ClockQueue(const Clock& clock, int32_t* status, Trail& trail)
-      : status(status),
-        trail_(&trail),
-        has_speed_(clock.shared_speed),
-        entries_(std::make_unique_for_overwrite<Entry[]>(clock.count + clock.laws.size())) {}
+  const Entry& operator[](int64_t place) const { return entries_[place]; }
 
-  const Entry& entry(int64_t place) const { return entries_[place]; }
-  double own_time(double now) const {
-    return has_speed_ ? pace.own_time + (now - pace.time) * pace.speed : now;
+  template <typename Log>
+  void insert(Log& log, const Entry entry) {
+    const int64_t place = size;
+    log.put(size, place + 1);
+    rise(log, place, entry);
   }
 
-  void set_speed(double now, double speed) {
-    trail_->put(pace, Pace{0, now, own_time(now), speed, pace.size});
-    note_next();
-  }
-
-  // Own time starts again when nothing depends on it, to keep its digits.
-  void rewind(double now) { trail_->put(pace, Pace{infinity, now, 0, pace.speed, 0}); }
-
-  // Leaves the members' status to the caller.
-  void clear() { trail_->put(pace.size, 0); }
-
-  void insert(const Entry& entry) {
-    trail_->put(pace.size, pace.size + 1);
-    rise(pace.size - 1, entry);
-    note_next();
-  }
-
-  void replace_soonest(const Entry& entry) {
-    sink(0, entry);
-    note_next();
-  }
-
-  // Leaves the member's status to the caller.
-  void remove(int64_t place) {
-    trail_->put(pace.size, pace.size - 1);
-    if (place < pace.size) {
-      const Entry last = entries_[pace.size];
-      place > 0 && last < entries_[(place - 1) / 2] ? rise(place, last) : sink(place, last);
+  // This and `unlist` leave the member's status to the caller.
+  template <typename Log>
+  void remove(Log& log, int64_t place) {
+    const int64_t end = size - 1;
+    log.put(size, end);
+    if (place == end) return;
+    // The last entry mostly belongs at the bottom, so the hole sinks all the way first.
+    for (int64_t child = 2 * place + 1; child < end; child = 2 * place + 1) {
+      child += child + 1 < end && entries_[child + 1] < entries_[child] ? 1 : 0;
+      put(log, place, entries_[child]);
+      place = child;
     }
-    note_next();
+    rise(log, place, entries_[end]);
   }
 
-  void append(int32_t member) {
-    put(pace.size, {0, 0, member});
-    trail_->put(pace.size, pace.size + 1);
+  template <typename Log>
+  void append(Log& log, int64_t member) {
+    put(log, size, {0, static_cast<uint64_t>(member)});
+    log.put(size, size + 1);
   }
 
-  void unlist(int64_t place) {
-    trail_->put(pace.size, pace.size - 1);
-    put(place, entries_[pace.size]);
+  template <typename Log>
+  void unlist(Log& log, int64_t place) {
+    log.put(size, size - 1);
+    put(log, place, entries_[size]);
   }
 
-  Pace pace;
+  int64_t size = 0;
   int32_t* status;
 
  private:
-  void put(int64_t place, const Entry entry) {
-    trail_->put(entries_[place], entry);
-    trail_->put(status[entry.member], static_cast<int32_t>(place) + first_place);
+  template <typename Log>
+  void put(Log& log, int64_t place, const Entry entry) {
+    log.put(entries_[place].key, entry.key);
+    log.put(entries_[place].tag, entry.tag);
+    log.put(status[entry.member()], static_cast<int32_t>(place) + first_place);
   }
 
-  void rise(int64_t place, const Entry& entry) {
+  template <typename Log>
+  void rise(Log& log, int64_t place, const Entry entry) {
     for (; place > 0 && entry < entries_[(place - 1) / 2]; place = (place - 1) / 2) {
-      put(place, entries_[(place - 1) / 2]);
+      put(log, place, entries_[(place - 1) / 2]);
     }
-    put(place, entry);
+    put(log, place, entry);
   }
 
-  void sink(int64_t place, const Entry& entry) {
-    for (int64_t child = 2 * place + 1; child < pace.size; child = 2 * place + 1) {
-      if (child + 1 < pace.size) child += entries_[child + 1] < entries_[child];
-      if (!(entries_[child] < entry)) break;
-      put(place, entries_[child]);
-      place = child;
-    }
-    put(place, entry);
-  }
-
-  void note_next() {
-    double next = pace.size > 0 ? entries_[0].key : infinity;
-    if (has_speed_) {
-      next =
-          pace.speed > 0 ? pace.time + std::max(0.0, next - pace.own_time) / pace.speed : infinity;
-    }
-    trail_->put(pace.next, next);
-  }
-
-  Trail* trail_;
-  bool has_speed_;
   std::unique_ptr<Entry[]> entries_;
 };
 

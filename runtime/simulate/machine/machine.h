@@ -88,7 +88,7 @@ template <typename Owner, typename Result, typename... Arguments,
           Result (Owner::*method)(Arguments...)>
 struct Service<method> {
   static Result call(Frame* frame, Arguments... arguments) {
-    return (static_cast<Owner*>(frame)->*method)(arguments...);
+    return (static_cast<Owner&>(*frame).*method)(arguments...);
   }
 };
 

@@ -18,13 +18,10 @@ double tick_after(Timing timing, double now, double period) {
 
 QueueMachine::QueueMachine(const Kernel& kernel, const Stop& stop)
     : Machine(kernel, stop),
-      supply_{program_, state, horizon, trail_, random_, streams_},
+      supply_{program_, state, trail_, random_, streams_},
       now_(at<double>(program_.now)) {
   lose = Service<&QueueMachine::on_lose>::call;
   changing = Service<&QueueMachine::on_changing>::call;
-  start = Service<&QueueMachine::on_start>::call;
-  start_tick = Service<&QueueMachine::on_start_tick>::call;
-  Frame::stop = Service<&QueueMachine::on_stop>::call;
   set_speed = Service<&QueueMachine::on_set_speed>::call;
   set_own_speed = Service<&QueueMachine::on_set_own_speed>::call;
   progress = Service<&QueueMachine::on_progress>::call;
@@ -34,7 +31,7 @@ QueueMachine::QueueMachine(const Kernel& kernel, const Stop& stop)
   choose = Service<&QueueMachine::on_choose>::call;
   timers_.reserve(program_.clocks.size());
   for (const Clock& clock : program_.clocks) {
-    Timer* timer = &timers_.emplace_back(supply_, clock);
+    Timer* timer = &timers_.emplace_back(supply_, clock, static_cast<int>(timers_.size()));
     const bool is_cycle = clock.timing == Timing::cycle;
     cycles_.push_back(is_cycle ? Cycle(program_, clock, streams_, stop) : Cycle());
     if (is_cycle || clock.count == 0) continue;
@@ -42,20 +39,67 @@ QueueMachine::QueueMachine(const Kernel& kernel, const Stop& stop)
   }
 }
 
+template <typename Log>
+void QueueMachine::serve() {
+  start = Service<&QueueMachine::on_start<Log>>::call;
+  start_tick = Service<&QueueMachine::on_start_tick>::call;
+  stop = Service<&QueueMachine::on_stop<Log>>::call;
+}
+
+template <typename Log>
+Log& QueueMachine::log() {
+  if constexpr (std::is_same_v<Log, Trail>) {
+    return trail_;
+  } else {
+    return no_trail_;
+  }
+}
+
+inline QueueMachine::Next QueueMachine::next_timed() {
+  if (timed_.empty()) return {};
+  const Timer* best = timed_[0];
+  for (const Timer* timer : std::span(timed_).subspan(1)) {
+    if (timer->due > best->due) continue;
+    if (timer->due < best->due || (timer->rank == best->rank && timer->due_tag < best->due_tag))
+      best = timer;
+  }
+  return {best->due, best->id, static_cast<int32_t>(best->due_tag)};
+}
+
+inline void QueueMachine::count_step(Next& next) {
+  if (++steps % steps_between_looks == 0) check_stop();
+  if (next.time > *now_) [[likely]] {
+    standstill_ = 0;
+    return;
+  }
+  // Rounding can put a clock just before the present.
+  next.time = *now_;
+  if (++standstill_ > most_steps_at_once_) note_standstill(next.clock);
+}
+
+QueueMachine::Next QueueMachine::next() {
+  const Next event = next_immediate();
+  return event.clock >= 0 ? event : next_timed();
+}
+
 Totals QueueMachine::run(const Task& task, const Block& block) {
   prepare(task, block, nullptr);
   Recorder recorder(task, 1);
   recorder_ = &recorder;
+  const bool elapses = program_.elapses;
+  const bool has_immediates = !immediates_.empty();
   for (mission_ = 0; mission_ < block.missions; ++mission_) {
     limit_ = horizon;
     for (begin_mission(); *now_ <= limit_;) {
-      const Next event = next();
-      if (program_.elapses) {
+      Next event = has_immediates ? next() : next_timed();
+      if (elapses) {
         *at<double>(program_.next_time) = event.time;
         entry_(this, elapse_step, 0);
       }
       if (event.time > limit_) break;
-      fire(event);
+      count_step(event);
+      *now_ = event.time;
+      entry_(this, event.clock, event.member);
     }
     if (!program_.observers.empty()) observe(recorder, 0);
   }
@@ -74,6 +118,7 @@ void QueueMachine::prepare(const Task& task, const Block& block, Watcher* watche
   std::memcpy(state, first_state_.data(), first_state_.size());
   watcher_ = watcher;
   watching = watcher != nullptr;
+  watcher ? serve<Trail>() : serve<NoTrail>();
 }
 
 // Time zero is the same in every mission until something is drawn, so it is worked out once.
@@ -85,7 +130,10 @@ void QueueMachine::prime() {
   first_losses_.clear();
   first_rosters_.clear();
   std::memset(state, 0, program_.mission_bytes);
-  for (Timer& timer : timers_) timer.reset(primed_for_watcher_);
+  for (Timer& timer : timers_) timer.reset(horizon, primed_for_watcher_);
+  serve<NoTrail>();
+  start = Service<&QueueMachine::prime_start>::call;
+  start_tick = Service<&QueueMachine::prime_tick>::call;
   priming_ = true;
   entry_(this, initialise_step, 0);
   priming_ = false;
@@ -110,10 +158,10 @@ void QueueMachine::begin_mission() {
   for (const FirstStart& first : first_starts_) {
     Timer& timer = timers_[first.clock];
     if (timer.clock.timing == Timing::every || timer.clock.timing == Timing::at) {
-      timer.place(first.member, tick_after(timer.clock.timing, 0, first.amount), true);
+      timer.place(no_trail_, first.member, tick_after(timer.clock.timing, 0, first.amount), true);
       continue;
     }
-    launch(timer, first.member, first.choice, first_numbers_.data() + first.numbers);
+    launch(trail_, timer, first.member, first.choice, first_numbers_.data() + first.numbers);
     if (timer.clock.own_speed) timer.set_own_speed(first.member, 0, first.amount);
   }
   for (const Loss& loss : first_losses_) on_lose(loss.cause, 1, &loss.amount);
@@ -125,47 +173,18 @@ void QueueMachine::begin_mission() {
 }
 
 QueueMachine::Next QueueMachine::next_immediate() {
-  const auto is_waiting = [](const Timer* timer) { return timer->queue.pace.size > 0; };
-  auto timer = std::ranges::find_if(immediates_, is_waiting);
+  auto timer = std::ranges::find_if(immediates_, [](const Timer* t) { return t->queue.size > 0; });
   if (timer == immediates_.end()) return {};
   int64_t total = 0;
-  for (auto t = timer; t != immediates_.end() && (*t)->clock.rank == (*timer)->clock.rank; ++t) {
-    total += (*t)->queue.pace.size;
-  }
+  for (auto t = timer; t != immediates_.end() && (*t)->rank == (*timer)->rank; ++t)
+    total += (*t)->queue.size;
   int64_t pick = total > 1 ? random_.below(total) : 0;
-  for (; pick >= (*timer)->queue.pace.size; ++timer) pick -= (*timer)->queue.pace.size;
-  return {*now_, static_cast<int>(*timer - timers_.data()), (*timer)->queue.entry(pick).member};
+  for (; pick >= (*timer)->queue.size; ++timer) pick -= (*timer)->queue.size;
+  return {*now_, (*timer)->id, (*timer)->queue[pick].member()};
 }
 
-QueueMachine::Next QueueMachine::next() {
-  if (!immediates_.empty()) {
-    if (const Next event = next_immediate(); event.clock >= 0) return event;
-  }
-  for (;;) {
-    Timer* best = nullptr;
-    double time = infinity;
-    for (Timer* timer : timed_) {
-      const double due = timer->queue.pace.next;
-      if (due == time && best && timer->clock.rank == best->clock.rank) [[unlikely]] {
-        if (timer->queue.entry(0).tie < best->queue.entry(0).tie) best = timer;
-      }
-      best = due < time ? timer : best;
-      time = std::min(time, due);
-    }
-    if (time > horizon) return {time};
-    if (const int64_t member = best->soonest(); member >= 0) {
-      return {std::max(time, *now_), static_cast<int>(best - timers_.data()), member};
-    }
-  }
-}
-
-void QueueMachine::fire(const Next& next) {
-  if (++steps % steps_between_looks == 0) check_stop();
-  if (next.time > *now_) {
-    standstill_ = 0;
-  } else if (++standstill_ > most_steps_at_once_) {
-    note_standstill(next.clock);
-  }
+void QueueMachine::fire(Next next) {
+  count_step(next);
   trail_.put(*now_, next.time);
   entry_(this, next.clock, next.member);
 }
@@ -192,63 +211,71 @@ double QueueMachine::hazard(int clock, int64_t member, double time) {
   const Timer::Record record = timer.record(member);
   const int id = timer.clock.laws[record.choice];
   const Law& law = program_.laws[id];
-  const double speed = law.speed * record.own_speed * timer.queue.pace.speed;
+  const double speed = law.speed * record.own_speed * timer.speed();
   if (speed == 0) return 0;
   const Distribution& d =
       law.open.empty() ? law.distribution : with_numbers(id, timer.numbers(member));
   return speed * nines::hazard(d, timer.age(record, time) * law.speed);
 }
 
-void QueueMachine::launch(Timer& timer, int64_t member, int64_t choice, const double* numbers) {
-  if (timer.clock.timing == Timing::immediate) return timer.queue.append(member);
+template <typename Log>
+inline void QueueMachine::launch(Log& log, Timer& timer, int64_t member, int64_t choice,
+                                 const double* numbers) {
+  if (timer.is_immediate) return timer.queue.append(log, member);
+  if (Stream* stream = timer.sources[choice].stream) [[likely]] {
+    return timer.start(log, member, *now_, stream->draw(), choice);
+  }
   const int id = timer.clock.laws[choice];
   const size_t open = program_.laws[id].open.size();
-  if (open == 0) return timer.start(member, *now_, streams_[id].draw(), choice);
-  for (size_t i = 0; watcher_ && i < open; ++i) trail_.put(timer.numbers(member)[i], numbers[i]);
-  timer.start(member, *now_, sample_with(id, numbers, 0), choice);
+  for (size_t i = 0; watcher_ && i < open; ++i) log.put(timer.numbers(member)[i], numbers[i]);
+  timer.start(log, member, *now_, sample_with(id, numbers, 0), choice);
 }
 
-void QueueMachine::count_start(int64_t clock, int64_t member) {
-  trail_.put(*timers_[clock].running, *timers_[clock].running + 1);
-  if (watcher_) watcher_->switched(clock, member, true);
-}
-
+template <typename Log>
 void QueueMachine::on_start(int64_t clock, int64_t member, int64_t choice, const double* numbers) {
   Timer& timer = timers_[clock];
-  count_start(clock, member);
-  if (timer.clock.timing == Timing::cycle) {
-    timer.set_record(member, {.mark = *now_});
-    trail_.put(timer.queue.status[member],
-               priming_ ? ClockQueue::original(0) : ClockQueue::dormant);
-  } else if (!priming_) [[likely]] {
-    launch(timer, member, choice, numbers);
-  } else if (!timer.defer(member, choice)) {
-    timer.queue.status[member] = ClockQueue::dormant;
-    first_starts_.push_back({static_cast<int32_t>(clock), static_cast<int32_t>(member),
-                             static_cast<int32_t>(choice),
-                             static_cast<int32_t>(first_numbers_.size())});
-    if (!numbers) return;
-    const size_t open = program_.laws[timer.clock.laws[choice]].open.size();
-    first_numbers_.insert(first_numbers_.end(), numbers, numbers + open);
-  }
+  log<Log>().put(*timer.running, *timer.running + 1);
+  if (std::is_same_v<Log, Trail>) watcher_->switched(clock, member, true);
+  if (!timer.is_cycle) return launch(log<Log>(), timer, member, choice, numbers);
+  timer.set_record(member, {.mark = *now_});
+  log<Log>().put(timer.queue.status[member], ClockQueue::dormant);
+}
+
+void QueueMachine::prime_start(int64_t clock, int64_t member, int64_t choice,
+                               const double* numbers) {
+  Timer& timer = timers_[clock];
+  ++*timer.running;
+  // A cycle is as one with its first clock undrawn: it has no record yet.
+  timer.queue.status[member] = timer.is_cycle ? ClockQueue::original(0) : ClockQueue::dormant;
+  if (timer.is_cycle || timer.defer(member, choice)) return;
+  first_starts_.push_back({static_cast<int32_t>(clock), static_cast<int32_t>(member),
+                           static_cast<int32_t>(choice),
+                           static_cast<int32_t>(first_numbers_.size())});
+  if (!numbers) return;
+  const size_t open = program_.laws[timer.clock.laws[choice]].open.size();
+  first_numbers_.insert(first_numbers_.end(), numbers, numbers + open);
 }
 
 void QueueMachine::on_start_tick(int64_t clock, int64_t member, double period) {
   Timer& timer = timers_[clock];
-  count_start(clock, member);
-  if (!priming_) return timer.place(member, tick_after(timer.clock.timing, *now_, period), true);
+  trail_.put(*timer.running, *timer.running + 1);
+  timer.place(trail_, member, tick_after(timer.clock.timing, *now_, period), true);
+}
+
+void QueueMachine::prime_tick(int64_t clock, int64_t member, double period) {
+  ++*timers_[clock].running;
   first_starts_.push_back(
       {static_cast<int32_t>(clock), static_cast<int32_t>(member), 0, 0, period});
 }
 
+template <typename Log>
 void QueueMachine::on_stop(int64_t clock, int64_t member) {
-  timers_[clock].stop(member, *now_);
-  if (watcher_) watcher_->switched(clock, member, false);
+  timers_[clock].stop(log<Log>(), member, *now_);
+  if (std::is_same_v<Log, Trail>) watcher_->switched(clock, member, false);
 }
 
 void QueueMachine::on_set_speed(int64_t clock, double speed) {
-  ClockQueue& queue = timers_[clock].queue;
-  if (speed != queue.pace.speed) queue.set_speed(*now_, speed);
+  timers_[clock].set_speed(*now_, speed);
 }
 
 void QueueMachine::on_set_own_speed(int64_t clock, int64_t member, double speed) {

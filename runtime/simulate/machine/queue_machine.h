@@ -37,7 +37,7 @@ class QueueMachine final : public Machine {
   void begin_mission();
   Next next();
   Next next_immediate();  // has no clock if there is none
-  void fire(const Next& next);
+  void fire(Next next);
 
   double now() const { return *now_; }
   Trail& trail() { return trail_; }
@@ -56,15 +56,27 @@ class QueueMachine final : public Machine {
     double amount = 0;    // its own speed, or its period
   };
 
+  // Services come in three kinds, so that the commonest asks no questions: plain (with a NoTrail),
+  // watched (with the Trail), and those that prime.
+  template <typename Log>
+  void serve();
+  template <typename Log>
+  void launch(Log& log, Timer& timer, int64_t member, int64_t choice, const double* numbers);
+  template <typename Log>
+  Log& log();
   void prime();
-  void launch(Timer& timer, int64_t member, int64_t choice, const double* numbers);
-  void count_start(int64_t clock, int64_t member);
+  Next next_timed();
+  void count_step(Next& next);
   void note_standstill(int clock);
 
+  void prime_start(int64_t clock, int64_t member, int64_t choice, const double* numbers);
+  void prime_tick(int64_t clock, int64_t member, double period);
   void on_lose(int64_t cause, int64_t lanes, const double* amounts);
   void on_changing(int64_t slot, int64_t member, double from, double to);
+  template <typename Log>
   void on_start(int64_t clock, int64_t member, int64_t choice, const double* numbers);
   void on_start_tick(int64_t clock, int64_t member, double period);
+  template <typename Log>
   void on_stop(int64_t clock, int64_t member);
   void on_set_speed(int64_t clock, double speed);
   void on_set_own_speed(int64_t clock, int64_t member, double speed);
@@ -75,6 +87,7 @@ class QueueMachine final : public Machine {
   int64_t on_choose(Candidate* list, int64_t count, double take);
 
   Trail trail_;
+  NoTrail no_trail_;
   const Timer::Supply supply_;
   double* const now_;
   std::vector<Timer> timers_;

@@ -1,12 +1,16 @@
-// The clocks of one event's members in a queue kernel.
+// The clocks of one event's members in a queue kernel. They are kept in the event's own time, which
+// runs at the speed that its members share, so a change of that speed moves no clock.
 #pragma once
 
+#include <algorithm>
 #include <memory>
+#include <type_traits>
 #include <vector>
 
 #include "runtime/distributions/instant.h"
 #include "runtime/simulate/machine/clock_queue.h"
-#include "runtime/simulate/variates/stream.h"
+#include "runtime/simulate/machine/first_draws.h"
+#include "runtime/simulate/machine/trail.h"
 
 namespace nines::simulate {
 
@@ -16,7 +20,6 @@ class Timer {
   struct Supply {
     const Program& program;
     std::byte* state;
-    const double& horizon;
     Trail& trail;
     Random& random;
     std::vector<Stream>& streams;
@@ -31,64 +34,74 @@ class Timer {
     int64_t choice = 0;  // of law
   };
 
-  Timer(const Supply& supply, const Clock& clock);
+  // A law's stream, if its numbers are constant.
+  struct Source {
+    Stream* stream = nullptr;
+    bool ties = false;
+  };
+
+  Timer(const Supply& supply, const Clock& clock, int id);
 
   // Forgets how missions start. Records cost time, so they are kept only if something reads them.
-  void reset(bool keep_records);
+  void reset(double horizon, bool will_branch);
   // Leaves a clock that starts with the mission undrawn, if that pays.
   bool defer(int64_t member, int64_t choice);
   void end_priming(bool will_branch);
   void begin_mission();
 
-  void start(int64_t member, double now, double delay, int64_t choice) {
+  template <typename Log>
+  [[gnu::always_inline]] void start(Log& log, int64_t member, double now, double delay,
+                                    int64_t choice) {
+    const double mark = own_time(now);
     if (keeps_records_) {
-      const double own_speed = clock.own_speed ? 0 : 1;
-      trail_->put(records_[member], Record{queue.own_time(now), 0, delay, own_speed, choice});
+      log.put(records_[member], Record{mark, 0, delay, has_own_speed_ ? 0.0 : 1.0, choice});
     }
-    const double key = clock.own_speed ? infinity : queue.own_time(now) + delay;
-    place(member, ties_[choice] ? snap_instant(key) : key, ties_[choice]);
+    const double key = has_own_speed_ ? infinity : mark + delay;
+    sources[choice].ties ? place(log, member, snap_instant(key), true)
+                         : place(log, member, key, false);
   }
 
-  void place(int64_t member, double key, bool ties) {
-    if (redraws_) key = std::min(key, last_key_);
-    if (key > last_key_) return trail_->put(queue.status[member], ClockQueue::dormant);
-    const auto tie = static_cast<uint32_t>(ties ? supply_->random.bits() : 0);
-    queue.insert({key, tie, static_cast<int32_t>(member)});
+  template <typename Log>
+  [[gnu::always_inline]] void place(Log& log, int64_t member, double key, bool ties) {
+    if (key > last_key_) {
+      if (!redraws_) return log.put(queue.status[member], ClockQueue::dormant);
+      key = last_key_;
+    }
+    const uint64_t tag = (ties ? random_->bits() << 32 : 0) | static_cast<uint64_t>(member);
+    queue.insert(log, {key, tag});
+    if (has_shared_speed_ || key == due) return note_soonest(log);
+    if (key > due) return;
+    log.put(due, key);
+    log.put(due_tag, tag);
   }
 
-  void stop(int64_t member, double now) {
+  template <typename Log>
+  void stop(Log& log, int64_t member, double now) {
     const int32_t status = queue.status[member];
-    if (status >= ClockQueue::first_place) {
-      const int64_t place = status - ClockQueue::first_place;
-      clock.timing == Timing::immediate ? queue.unlist(place) : queue.remove(place);
-    } else if (status < 0) {
-      int64_t& left = firsts_[-1 - status].draw.left;
-      trail_->put(left, left - 1);
+    if (is_immediate) {
+      queue.unlist(log, status - ClockQueue::first_place);
+    } else if (status >= ClockQueue::first_place) {
+      queue.remove(log, status - ClockQueue::first_place);
+      if (status == ClockQueue::first_place) note_soonest(log);
     }
-    trail_->put(queue.status[member], ClockQueue::stopped);
-    trail_->put(*running, *running - 1);
-    if (clock.shared_speed && *running == 0 && queue.pace.size == 0) queue.rewind(now);
+    log.put(queue.status[member], ClockQueue::stopped);
+    log.put(*running, *running - 1);
+    if (status < 0 && firsts_left_ > 0) {
+      log.put(firsts_left_, firsts_left_ - 1);
+      if (member == first_member_) find_first(log, first_place_ + 1);
+    }
+    if (has_shared_speed_ && *running == 0) rewind(now);
   }
 
+  void set_speed(double now, double speed);
   void set_own_speed(int64_t member, double now, double speed);
-
-  // The member that is due first. Gives -1 after passing over a first clock that has been stopped.
-  int64_t soonest() {
-    const int64_t member = queue.entry(0).member;
-    if (member < clock.count) return member;
-    const int64_t choice = member - clock.count;
-    const int64_t first = firsts_[choice].draw.member;
-    if (queue.status[first] == ClockQueue::original(choice)) return first;
-    pass_first(choice);
-    return -1;
-  }
-
   // Draws the few clocks of a short wait again, given that they last until `time`. Copies of a
   // mission would otherwise all share its luck with them.
   void redraw(double time);
 
   bool is_running(int64_t member) const { return queue.status[member] != ClockQueue::stopped; }
   int64_t random_running_member();
+  double speed() const { return pace_.speed; }
 
   Record record(int64_t member) const {
     const int32_t status = queue.status[member];
@@ -96,47 +109,88 @@ class Timer {
   }
   void set_record(int64_t member, const Record& record) { trail_->put(records_[member], record); }
   double age(const Record& record, double time) const {
-    return record.done + (queue.own_time(time) - record.mark) * record.own_speed;
+    return record.done + (own_time(time) - record.mark) * record.own_speed;
   }
   // The run-time numbers of a member's law.
   double* numbers(int64_t member) { return &numbers_[member * most_numbers_]; }
 
-  const Clock& clock;
+  double due = infinity;  // the real time of the soonest clock
+  uint64_t due_tag = 0;   // as in ClockQueue::Entry
   ClockQueue queue;
   int64_t* const running;
+  std::vector<Source> sources;
+  const int id;
+  const int rank;
+  const bool is_immediate;
+  const bool is_cycle;
+  const Clock& clock;
 
  private:
-  // The members that start a mission with one law. Their first failures come as one Poisson
-  // process, each arrival falling on a random member, so one that outlives the mission costs
-  // nothing.
-  struct Firsts {
-    struct Draw {
-      double hazard = 0;  // cumulative, at the latest arrival
-      int64_t member = 0;
-      int64_t left = 0;
-    };
-    bool worthwhile = false;
-    double most_hazard = infinity;
-    int64_t count = 0;
-    std::vector<int32_t> members;  // empty if they are all of the event's
-    Draw draw;
+  struct Pace {
+    double time = 0;  // real time at the last change of speed
+    double own_time = 0;
+    double speed = 1;
   };
 
-  double draw_first(int64_t choice);
-  void pass_first(int64_t choice);
+  double own_time(double now) const {
+    return has_shared_speed_ ? pace_.own_time + (now - pace_.time) * pace_.speed : now;
+  }
+
+  template <typename Log>
+  void note_soonest(Log& log) {
+    double key = first_time_;
+    uint64_t tag = first_member_;
+    if (queue.size > 0 && queue[0].key < key) {
+      key = queue[0].key;
+      tag = queue[0].tag;
+    }
+    if (has_shared_speed_) {
+      key = pace_.speed > 0 ? pace_.time + (key - pace_.own_time) / pace_.speed : infinity;
+    }
+    log.put(due, key);
+    log.put(due_tag, tag);
+  }
+
+  // Passes over arrivals on members that no longer have their first clock.
+  template <typename Log>
+  void find_first(Log& log, int64_t place) {
+    const bool keep = std::is_same_v<Log, Trail> && trail_->depth() > 0;
+    FirstDraws::Arrival arrival;
+    for (; firsts_left_ > 0; ++place) {
+      arrival = firsts_.at(place, keep);
+      if (arrival.time == infinity ||
+          queue.status[arrival.member] == ClockQueue::original(arrival.choice))
+        break;
+    }
+    log.put(first_place_, place);
+    log.put(first_time_, arrival.time);
+    log.put(first_member_, arrival.time == infinity ? -1 : arrival.member);
+    note_soonest(log);
+  }
+
+  void rewind(double now);
   double draw_beyond(int law, double age);
 
-  const Supply* supply_;
-  Trail* trail_;
-  std::vector<char> ties_;
+  const bool has_shared_speed_;
+  const bool has_own_speed_;
   bool keeps_records_ = false;
   bool redraws_ = false;  // then every running clock is in the queue, however late
   double last_key_ = 0;
+  Pace pace_;
+  // The next arrival among the first clocks, and how many members still have theirs.
+  double first_time_ = infinity;
+  int64_t first_member_ = -1;
+  int64_t first_place_ = 0;
+  int64_t firsts_left_ = 0;
+  FirstDraws firsts_;
+
+  const Supply* supply_;
+  Trail* trail_;
+  Random* random_;
   double first_speed_ = 1;
   int64_t most_numbers_ = 0;
   std::unique_ptr<Record[], decltype(&std::free)> records_;
   std::unique_ptr<double[]> numbers_;
-  std::vector<Firsts> firsts_;
 };
 
 }  // namespace nines::simulate

@@ -62,4 +62,12 @@ class Trail {
   int depth_ = 0;
 };
 
+// In a Trail's place, where nothing is ever taken back.
+struct NoTrail {
+  template <typename T, typename Value>
+  void put(T& object, const Value& value) const {
+    object = value;
+  }
+};
+
 }  // namespace nines::simulate

@@ -5,12 +5,19 @@
 
 namespace nines::simulate {
 
-// Counts are multiples of this, and buffers have this much room past them.
+// Routines work on whole vectors, so buffers have this much room past their count.
 constexpr int64_t fill_width = 8;
 
 // Eight xoshiro256++ generators side by side.
 struct WideRandom {
   uint64_t state[4][fill_width];
+};
+
+// A stretch of constant hazard.
+struct Piece {
+  double hazard_before;
+  double mean;  // 1 over the hazard
+  double length;
 };
 
 struct Fill {
@@ -22,6 +29,8 @@ struct Fill {
   void (*raise)(double* x, int64_t count, double power);
   // x = offset + factor * x
   void (*stretch)(double* x, int64_t count, double offset, double factor);
+  // x = the time at which the cumulative hazard is x
+  void (*climb)(double* x, int64_t count, const Piece* pieces, int64_t piece_count);
   // Copies the values that are at least `least`, and returns their number.
   int64_t (*gather)(const double* x, int64_t count, double least, double* out);
   // Undoes `gather` with new values; the others become infinite.

@@ -112,6 +112,18 @@ inline void fill_stretch(double* x, int64_t count, double offset, double factor)
   transform(x, count, [=](Reals v) { return offset + factor * v; });
 }
 
+inline void fill_climb(double* x, int64_t count, const Piece* pieces, int64_t piece_count) {
+  transform(x, count, [=](Reals hazard) {
+    Reals time = {};
+    for (const Piece* piece = pieces; piece < pieces + piece_count; ++piece) {
+      const Reals within = (hazard - piece->hazard_before) * piece->mean;
+      const Reals spent = within < piece->length ? within : piece->length;
+      time += hazard > piece->hazard_before ? spent : 0;
+    }
+    return time;
+  });
+}
+
 inline int64_t fill_gather(const double* x, int64_t count, double least, double* out) {
   int64_t kept = 0;
 #ifdef __AVX512F__
@@ -149,8 +161,8 @@ inline void fill_scatter(double* x, int64_t count, double least, const double* v
 #endif
 }
 
-constexpr Fill native_fill = {fill_uniform, fill_negative_log, fill_raise,
-                              fill_stretch, fill_gather,       fill_scatter};
+constexpr Fill native_fill = {fill_uniform, fill_negative_log, fill_raise,  fill_stretch,
+                              fill_climb,   fill_gather,       fill_scatter};
 
 }  // namespace
 }  // namespace nines::simulate

@@ -21,6 +21,19 @@ bool inverts(Family family) {
          family == Family::piecewise || family == Family::linear_hazard;
 }
 
+// Empty if a search would be quicker than going through them all.
+std::vector<Piece> pieces_of(const Distribution& d) {
+  constexpr size_t most_pieces = 48;
+  const size_t count = d.numbers.size() / 2;
+  std::vector<Piece> pieces;
+  for (size_t i = 0; i < count && count <= most_pieces && d.numbers[0] == 0; ++i) {
+    const double end = i + 1 < count ? d.numbers[i + 1] : std::numeric_limits<double>::infinity();
+    pieces.push_back(
+        {cumulative_hazard(d, d.numbers[i]), 1 / d.numbers[count + i], end - d.numbers[i]});
+  }
+  return pieces;
+}
+
 }  // namespace
 
 Stream::Stream(Distribution distribution, double speed, Cpu cpu, Cursor& cursor)
@@ -34,6 +47,7 @@ Stream::Stream(Distribution distribution, double speed, Cpu cpu, Cursor& cursor)
     shift_ += distribution_.numbers[0];
     distribution_ = Distribution(distribution_.parts[0]);
   }
+  if (distribution_.family == Family::piecewise) pieces_ = pieces_of(distribution_);
 }
 
 void Stream::restart(uint64_t seed, double cutoff) {
@@ -70,27 +84,29 @@ void Stream::draw_batch(double* out) {
 }
 
 void Stream::invert(double* uniforms, int64_t count) const {
-  const std::vector<double>& numbers = distribution_.numbers;
-  double offset = shift_;
-  double factor = 1;
-  if (distribution_.family != Family::uniform) fill_->negative_log(uniforms, count);
-  switch (distribution_.family) {
-    case Family::uniform:
-      offset += numbers[1];
-      factor = numbers[0] - numbers[1];
-      break;
-    case Family::exponential:
-      factor = numbers[0] > 0 ? 1 / numbers[0] : std::numeric_limits<double>::infinity();
-      break;
-    case Family::weibull:
-      fill_->raise(uniforms, count, 1 / numbers[0]);
-      factor = numbers[1];
-      break;
-    default:
-      std::transform(uniforms, uniforms + count, uniforms,
-                     [&](double h) { return time_at_hazard(distribution_, h); });
+  if (distribution_.family != Family::uniform) {
+    fill_->negative_log(uniforms, count);
+    return times_at(uniforms, count);
   }
-  fill_->stretch(uniforms, count, offset / speed_, factor / speed_);
+  const std::vector<double>& ends = distribution_.numbers;
+  fill_->stretch(uniforms, count, (shift_ + ends[1]) / speed_, (ends[0] - ends[1]) / speed_);
+}
+
+void Stream::times_at(double* hazards, int64_t count) const {
+  const std::vector<double>& numbers = distribution_.numbers;
+  double factor = 1;
+  if (distribution_.family == Family::exponential) {
+    factor = 1 / numbers[0];
+  } else if (distribution_.family == Family::weibull) {
+    fill_->raise(hazards, count, 1 / numbers[0]);
+    factor = numbers[1];
+  } else if (!pieces_.empty()) {
+    fill_->climb(hazards, count, pieces_.data(), std::ssize(pieces_));
+  } else {
+    std::transform(hazards, hazards + count, hazards,
+                   [&](double h) { return time_at_hazard(distribution_, h); });
+  }
+  fill_->stretch(hazards, count, shift_ / speed_, factor / speed_);
 }
 
 }  // namespace nines::simulate

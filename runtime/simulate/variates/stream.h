@@ -29,6 +29,9 @@ class Stream {
   void restart(uint64_t seed, double cutoff);
   void refill();
 
+  // Turns cumulative hazards into delays. Up to `fill_width` more may be overwritten.
+  void times_at(double* hazards, int64_t count) const;
+
   double draw() {
     if (cursor_->next == cursor_->end) [[unlikely]]
       refill();
@@ -48,6 +51,7 @@ class Stream {
   Random random_;
   double cutoff_ = -1;
   double outliving_ = 0;  // the chance of a draw past the cutoff
+  std::vector<Piece> pieces_;
   std::vector<double> buffer_;
   std::vector<double> kept_;
 };
