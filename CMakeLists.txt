@@ -10,8 +10,9 @@ find_package(Threads REQUIRED)
 
 foreach(folder
     runtime/text runtime/distributions runtime/report runtime/solve runtime/simulate runtime/fit
+    runtime/checkpoint runtime/cluster
     compiler/model compiler/syntax compiler/elaborate compiler/markov compiler/kernel
-    compiler/driver compiler/cli)
+    compiler/driver compiler/native compiler/cli)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

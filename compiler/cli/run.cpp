@@ -1,7 +1,7 @@
 #include "compiler/driver/run.h"
 
 #include "compiler/cli/commands.h"
-#include "compiler/kernel/simulate.h"
+#include "compiler/kernel/kernels.h"
 
 namespace nines::cli {
 
@@ -17,7 +17,8 @@ driver::Engines all_engines() {
       .simulate = [kernels](const auto& model, const auto& options,
                             const auto& cpu) { return kernel::run(model, *kernels(cpu), options); },
       .trace = [kernels](const auto& model, const auto& options,
-                         const auto& cpu) { return kernel::trace(model, *kernels(cpu), options); }};
+                         const auto& cpu) { return kernel::trace(model, *kernels(cpu), options); },
+      .choose_cpu = [](const auto& cpu) { return std::string(name_of(kernel::cpu_from(cpu))); }};
 }
 
 driver::Command run_command() {

@@ -12,6 +12,9 @@
 
 namespace nines::driver {
 
+struct Job;
+class Worker;
+
 struct Engines {
   // Called from several threads at once.
   std::function<model::Model(const std::string& path, const LoadOptions&)> load = load_model;
@@ -21,13 +24,20 @@ struct Engines {
   std::function<std::optional<markov::Diagram>(const model::Model&, const markov::Options&)>
       diagram;
 
-  // Called from the main thread, in an order that the command line and the earlier outcomes decide,
-  // so ranks of a cluster stay in step and a checkpoint can number the calls. `cpu` is --cpu.
+  // Called by one thread at a time, in an order that the command line and the earlier outcomes
+  // decide, so ranks of a cluster stay in step. `cpu` is --cpu.
   template <class Result>
   using Simulator =
       std::function<Result(const model::Model&, const simulate::Options&, const std::string& cpu)>;
   Simulator<simulate::Outcome> simulate;
   Simulator<std::string> trace;
+  // The instruction set that a value of --cpu stands for, even an empty one. Throws UserError.
+  std::function<std::string(const std::string& cpu)> choose_cpu;
+
+  // If given, it sees each run of a sweep before any work, and throws for one that cannot be done.
+  std::function<void(const Job&)> admit;
+  // If given, it may simulate runs of a sweep ahead of their turn, and set their `outcome`.
+  std::function<void(Worker&, std::span<Job* const>)> look_ahead;
 };
 
 }  // namespace nines::driver

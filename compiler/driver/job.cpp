@@ -8,6 +8,7 @@
 
 #include "compiler/driver/interrupt.h"
 #include "compiler/driver/judge.h"
+#include "compiler/driver/resume.h"
 
 namespace nines::driver {
 namespace {
@@ -131,7 +132,8 @@ void Worker::solve(Job& job) {
 void Worker::simulate(Job& job) {
   const bool both = job.method.engine == EngineChoice::both;
   const std::vector<int>& queries = both ? job.wanted : job.refused;
-  if (queries.empty() || job.method.engine == EngineChoice::markov || interrupted()) return;
+  if (queries.empty() || job.method.engine == EngineChoice::markov) return;
+  if (interrupted() && !job.outcome) return;
 
   // What the chain has answered stands, and the simulation fills in the rest.
   const auto merged = [&](std::span<const Estimate> part) {
@@ -162,8 +164,10 @@ void Worker::simulate(Job& job) {
 
   model::Model model = with_queries(job.model, queries);
   for (model::Query& query : model.queries) query.measured |= both;
-  const simulate::Outcome outcome = naming_variant(
-      job.variant, [&] { return engines_.simulate(model, options, job.method.cpu); });
+  keep_journal(job, model, checkpoint_, options);
+  const simulate::Outcome outcome = job.outcome ? *job.outcome : naming_variant(job.variant, [&] {
+    return engines_.simulate(model, options, job.method.cpu);
+  });
   if (both) {
     job.simulated = job.estimates;
     scatter(outcome.estimates, queries, job.simulated);

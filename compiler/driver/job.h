@@ -10,6 +10,11 @@
 #include "runtime/report/progress.h"
 #include "runtime/report/results.h"
 
+namespace nines::checkpoint {
+class Checkpoint;
+struct Journal;
+}  // namespace nines::checkpoint
+
 namespace nines::driver {
 
 // All that it takes to load a model.
@@ -30,6 +35,9 @@ struct Job {
   // The queries to go on simulating; by default, those of undecided requirements.
   std::function<std::vector<int>(const Job&, std::span<const Estimate>)> undecided;
   std::function<void(const simulate::Loss&)> on_loss;
+  // What was simulated ahead of the job's turn: some of its batches, or all of it.
+  std::shared_ptr<checkpoint::Journal> journal;
+  std::optional<simulate::Outcome> outcome;
 
   std::vector<Estimate> estimates;  // one for each query
   std::vector<Estimate> simulated;  // likewise, with both engines
@@ -52,6 +60,10 @@ class Worker {
   void simulate(Job& job);
   void answer(Job& job);
 
+  // From now on simulations resume from this and are saved to it.
+  void keep_in(checkpoint::Checkpoint& checkpoint) { checkpoint_ = &checkpoint; }
+  checkpoint::Checkpoint* checkpoint() const { return checkpoint_; }
+
   // For the progress bar: `done` of `total` runs are behind.
   void set_position(size_t done, size_t total);
 
@@ -59,6 +71,7 @@ class Worker {
   void show(const Job& job, double fraction, const std::string& text);
 
   const Engines& engines_;
+  checkpoint::Checkpoint* checkpoint_ = nullptr;
   report::ProgressBar progress_;
   std::atomic<size_t> done_ = 0;
   std::atomic<size_t> total_ = 1;

@@ -8,7 +8,9 @@
 #include "compiler/driver/interrupt.h"
 #include "compiler/driver/loss_log.h"
 #include "compiler/driver/report_page.h"
+#include "compiler/driver/resume.h"
 #include "compiler/driver/study.h"
+#include "runtime/checkpoint/checkpoint.h"
 #include "runtime/report/escape.h"
 #include "runtime/report/formats.h"
 #include "runtime/report/user_error.h"
@@ -22,6 +24,7 @@ struct Harvest {
   std::string trace;
   std::vector<std::pair<std::string, std::string>> files;  // path and bytes
   std::optional<LossLog> loss_log;
+  std::optional<checkpoint::Checkpoint> checkpoint;
 };
 
 void check_one_simulation(const RunSettings& settings, size_t models) {
@@ -53,7 +56,8 @@ void check_outputs(const RunSettings& settings, const std::vector<Study>& studie
   for (const auto& [flag, path] : {std::pair{"--report", settings.report},
                                    {"--curves", settings.curves},
                                    {"--junit", settings.junit},
-                                   {"--loss-log", settings.loss_log}}) {
+                                   {"--loss-log", settings.loss_log},
+                                   {"--checkpoint", settings.checkpoint}}) {
     if (path.empty()) continue;
     if (path.ends_with(".nines")) {
       throw UserError(
@@ -103,6 +107,7 @@ void work(const RunSettings& settings, const std::vector<std::string>& paths,
   Worker worker(engines);
   std::vector<Study> studies = plan_studies(worker, settings, paths);
   check_outputs(settings, studies);
+  resume(settings, worker, studies, harvest.checkpoint);
   catch_interrupts();
   Job& first = studies[0].jobs[0];
   if (!settings.loss_log.empty()) {
@@ -156,6 +161,7 @@ int run_models(const RunSettings& settings, const std::vector<std::string>& path
   check_one_simulation(settings, paths.size());
   Harvest harvest;
   work(settings, paths, engines, harvest);
+  if (harvest.checkpoint) harvest.checkpoint->close();
   publish(settings, harvest);
   return exit_code_of(harvest.results);
 }

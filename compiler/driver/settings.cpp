@@ -159,6 +159,11 @@ std::vector<Flag> output_flags(RunSettings& s) {
       file_flag("--junit", "FILE.xml", "Also write one JUnit test case for each requirement.",
                 s.junit),
       file_flag("--loss-log", "FILE.csv", "Simulate, and write one row for each loss.", s.loss_log),
+      file_flag("--checkpoint", "FILE",
+                "Save the simulation's progress here, and resume from it if it exists.",
+                s.checkpoint),
+      {"--checkpoint-every", "T", "Save it this often, and when the run ends. Default: 30s.",
+       [&s](Text text) { s.checkpoint_every = parse_duration(text); }},
       {"--trace", "", "Also print one mission that ends in a loss, event by event.",
        [&s](Text) { s.trace = true; }},
   };

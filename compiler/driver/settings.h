@@ -45,6 +45,8 @@ struct RunSettings {
   std::string curves;
   std::string junit;
   std::string loss_log;
+  std::string checkpoint;
+  std::optional<double> checkpoint_every;  // seconds
 };
 
 // Every flag of `run`. They write to `settings`, which must outlive them. Other commands and built

@@ -77,6 +77,7 @@ std::vector<Study> plan_studies(const Worker& worker, const RunSettings& setting
     for_each_index(variants.size(), threads_of(settings.method),
                    [&](size_t i) { study.jobs[i] = worker.load(variants[i], settings.method); });
     check_has_questions(settings, study.jobs[0]);
+    if (const auto& admit = worker.engines().admit) std::ranges::for_each(study.jobs, admit);
     study.results = {path, model_hash(study.jobs[0].model), version_number(), settings.method.seed};
     for (const Binding& sweep : settings.sweeps) study.results.swept.push_back(sweep.name);
   }
@@ -92,6 +93,7 @@ void answer_studies(Worker& worker, const RunSettings& settings, std::vector<Stu
     worker.set_position(i, jobs.size());
     worker.solve(*jobs[i]);
   });
+  if (worker.engines().look_ahead && !settings.find) worker.engines().look_ahead(worker, jobs);
   size_t done = 0;
   for (Study& study : studies) {
     for (Job& job : study.jobs) {

@@ -73,6 +73,17 @@ simulate::Cpu any_cpu_from(const std::string& name) {
       fmt::format("there is no instruction set `{}`; there are baseline, avx2 and avx512", name));
 }
 
+std::string assembly_of(const model::Model& model, const Target& target) {
+  Plan plan = make_plan(model, target);
+  return emit(plan);
+}
+
+// A modeller wants to see every event and variable, needed or not.
+simulate::Options for_a_trace(simulate::Options options) {
+  options.disabled_passes.insert(options.disabled_passes.end(), {"prune", "cycles"});
+  return options;
+}
+
 }  // namespace
 
 simulate::Cpu cpu_from(const std::string& name) {
@@ -98,14 +109,30 @@ std::vector<std::string> explain(const model::Model& model, const simulate::Opti
 
 std::string emit_llvm(const model::Model& model, const simulate::Options& options,
                       const std::string& cpu) {
-  Plan plan = make_plan(model, target_for(Sampling::plain, options, any_cpu_from(cpu)));
-  return emit(plan);
+  return assembly_of(model, target_for(Sampling::plain, options, any_cpu_from(cpu)));
+}
+
+std::vector<std::string> usual_kernels(const model::Model& model, const simulate::Options& options,
+                                       simulate::Cpu cpu) {
+  return {assembly_of(model, target_for(Sampling::plain, options, cpu)),
+          assembly_of(model, target_for(Sampling::rare, options, cpu))};
+}
+
+std::vector<std::string> all_kernels(const model::Model& model, simulate::Cpu cpu) {
+  std::vector<std::string> all{
+      assembly_of(model, target_for(Sampling::rare, for_a_trace({}), cpu))};
+  // Whether a cycle is made lazy hangs on its distributions.
+  for (const std::vector<std::string>& disabled : {std::vector<std::string>{}, {"cycles"}}) {
+    all.push_back(assembly_of(model, {.cpu = cpu, .disabled_passes = disabled}));
+    all.push_back(
+        assembly_of(model, {.cpu = cpu, .keeps_losses = true, .disabled_passes = disabled}));
+    all.push_back(assembly_of(model, {.cpu = cpu, .branching = true, .disabled_passes = disabled}));
+  }
+  return all;
 }
 
 std::string trace(const model::Model& model, Kernels& kernels, const simulate::Options& options) {
-  // A modeller wants to see every event and variable, needed or not.
-  simulate::Options whole = options;
-  whole.disabled_passes.insert(whole.disabled_passes.end(), {"prune", "cycles"});
+  const simulate::Options whole = for_a_trace(options);
   Compilation compilation(model, kernels, whole);
   try {
     const std::vector<simulate::Happening> history =

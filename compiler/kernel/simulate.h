@@ -7,6 +7,7 @@
 
 #include "compiler/model/model.h"
 #include "runtime/simulate/options.h"
+#include "runtime/simulate/variates/cpu.h"
 
 namespace nines::kernel {
 
@@ -25,6 +26,12 @@ std::string emit_llvm(const model::Model& model, const simulate::Options& option
                       const std::string& cpu = {});
 // One mission that ends in a loss, event by event.
 std::string trace(const model::Model& model, Kernels& kernels, const simulate::Options& options);
+
+// The LLVM assembly of the kernels that `run` takes for plain and for rare sampling, and of every
+// kernel that `run` or `trace` may take, whatever the options but `disabled_passes`.
+std::vector<std::string> usual_kernels(const model::Model& model, const simulate::Options& options,
+                                       simulate::Cpu cpu);
+std::vector<std::string> all_kernels(const model::Model& model, simulate::Cpu cpu);
 
 // The names that Options::disabled_passes takes.
 std::vector<std::string> pass_names();

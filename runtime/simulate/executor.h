@@ -19,6 +19,10 @@ struct Batch {
   int64_t block_missions = 1;
 
   int64_t blocks() const { return (missions + block_missions - 1) / block_missions; }
+  // How many blocks gave these totals, which are of the first few.
+  int64_t blocks_in(const Totals& totals) const {
+    return (totals.missions + block_missions - 1) / block_missions;
+  }
   Block block(int64_t number) const {
     return {derive_seed(seed, number),
             std::min(block_missions, missions - number * block_missions)};
@@ -28,12 +32,16 @@ struct Batch {
 class Executor {
  public:
   // Called by one thread at a time with the totals of the blocks so far, which hold the losses of
-  // the latest block only, numbered within the batch.
+  // the blocks since the last call only, numbered within the batch.
   using Advance = std::function<void(const Totals&)>;
 
   virtual ~Executor() = default;
   // The totals of every block, or of the first few if it had to stop. Throws Fault.
-  virtual Totals run(const Batch& batch, const Advance& on_advance) = 0;
+  Totals run(const Batch& batch, const Advance& on_advance) {
+    return resume(batch, {}, on_advance);
+  }
+  // Likewise, where `totals` are those of the first few blocks.
+  virtual Totals resume(const Batch& batch, Totals totals, const Advance& on_advance) = 0;
 };
 
 }  // namespace nines::simulate

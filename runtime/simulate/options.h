@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -12,6 +13,9 @@
 #include "runtime/report/estimate.h"
 
 namespace nines::simulate {
+
+class Executor;
+struct Stop;
 
 struct Loss {
   int64_t mission = 0;
@@ -51,6 +55,11 @@ struct Options {
   std::function<void(const Progress&)> on_progress;
   std::function<void(const Loss&)> on_loss;
   const std::atomic<bool>* interrupted = nullptr;
+
+  // A cluster runs the missions in place of this process's threads, and a checkpoint stands between
+  // either and the study.
+  std::function<std::unique_ptr<Executor>(const Stop&)> executor;
+  std::function<std::unique_ptr<Executor>(std::unique_ptr<Executor>)> wrap_executor;
 };
 
 struct Outcome {

@@ -243,8 +243,7 @@ class Conductor {
 Outcome run_study(const Study& study, const Options& options) {
   Stop stop;
   arm(stop, options);
-  Threads threads(options.threads, stop);
-  return Conductor(study, options, threads, stop).run();
+  return Conductor(study, options, *make_executor(options, stop), stop).run();
 }
 
 }  // namespace nines::simulate

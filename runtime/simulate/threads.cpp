@@ -60,9 +60,14 @@ void append_block(Totals& totals, Totals&& block) {
   totals.merge(block);
 }
 
-Totals Threads::run(const Batch& batch, const Advance& on_advance) {
-  Totals totals;
-  run_blocks(batch, 0, batch.blocks(), [&](Totals&& block) {
+std::unique_ptr<Executor> make_executor(const Options& options, const Stop& stop) {
+  std::unique_ptr<Executor> executor =
+      options.executor ? options.executor(stop) : std::make_unique<Threads>(options.threads, stop);
+  return options.wrap_executor ? options.wrap_executor(std::move(executor)) : std::move(executor);
+}
+
+Totals Threads::resume(const Batch& batch, Totals totals, const Advance& on_advance) {
+  run_blocks(batch, batch.blocks_in(totals), batch.blocks(), [&](Totals&& block) {
     append_block(totals, std::move(block));
     if (on_advance) on_advance(totals);
   });

@@ -13,7 +13,7 @@ class Threads final : public Executor {
  public:
   Threads(int count, const Stop& stop) : stop_(stop), workers_(std::max(count, 1)) {}
 
-  Totals run(const Batch& batch, const Advance& on_advance) override;
+  Totals resume(const Batch& batch, Totals totals, const Advance& on_advance) override;
   // Hands over the totals of the blocks in [first, end) in order, until it has to stop.
   void run_blocks(const Batch& batch, int64_t first, int64_t end,
                   const std::function<void(Totals&&)>& deliver);
@@ -26,6 +26,9 @@ class Threads final : public Executor {
   const Stop& stop_;
   std::vector<Machines> workers_;
 };
+
+// Threads, unless the options name another.
+std::unique_ptr<Executor> make_executor(const Options& options, const Stop& stop);
 
 // Adds the next block to a batch's totals, as Executor::Advance wants them.
 void append_block(Totals& totals, Totals&& block);

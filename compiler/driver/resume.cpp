@@ -1,0 +1,117 @@
+#include "compiler/driver/resume.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/checkpoint/bytes.h"
+#include "runtime/checkpoint/checkpoint.h"
+#include "runtime/report/escape.h"
+#include "runtime/report/numbers.h"
+#include "runtime/report/output_file.h"
+#include "runtime/report/user_error.h"
+
+namespace nines::driver {
+namespace {
+
+constexpr double seconds_between_saves = 30;
+
+std::string bindings_text(const std::vector<Binding>& bindings) {
+  std::vector<std::string> parts;
+  parts.reserve(bindings.size());
+  for (const Binding& binding : bindings) parts.push_back(binding.name + "=" + binding.source);
+  return report::joined(parts);
+}
+
+// Time limits, threads and the forms of output may change from one part of a run to the next.
+std::vector<checkpoint::Fact> facts_of(const RunSettings& settings,
+                                       const std::vector<Study>& studies) {
+  const Method& method = settings.method;
+  std::vector<std::string> hashes;
+  hashes.reserve(studies.size());
+  for (const Study& study : studies) hashes.push_back(model_hash(study.jobs[0].model));
+  std::vector<Binding> set = settings.load.settings;
+  std::ranges::sort(set, {}, &Binding::name);
+  return {{"the version of Nines", version_number()},
+          {"the model's hash", report::joined(hashes)},
+          {"--set", bindings_text(set)},
+          {"--sweep", bindings_text(settings.sweeps)},
+          {"--find", settings.find ? bindings_text({*settings.find}) : ""},
+          {"--measure", bindings_text(settings.load.measures)},
+          {"--seed", std::to_string(method.seed)},
+          {"--missions", method.missions ? std::to_string(*method.missions) : ""},
+          {"--precision", report::exact_text(method.precision)},
+          {"--sampling", method.rare_sampling ? "auto" : "plain"},
+          {"--disable-pass", report::joined(method.disabled_passes)},
+          {"--loss-log", settings.loss_log.empty() ? "" : "given"}};
+}
+
+// The digits depend on the instruction set, so a run keeps the one that it began with.
+void check_cpu(const RunSettings& settings, const Engines& engines, const std::string& saved) {
+  try {
+    const std::string& asked = settings.method.cpu;
+    if (!asked.empty() && asked != saved) throw UserError("--cpu is now " + asked);
+    engines.choose_cpu(saved);
+  } catch (const UserError& error) {
+    throw UserError(fmt::format("--checkpoint {}: it was made with --cpu {}, but {}",
+                                settings.checkpoint, saved, error.what()));
+  }
+}
+
+void announce(const std::string& path, const checkpoint::Contents& contents) {
+  int64_t missions = 0;
+  for (const auto& [key, journal] : contents.journals) missions += journal.missions();
+  if (missions == 0) return;
+  report::write_stderr(fmt::format("resuming from {}, which holds {} missions\n",
+                                   report::one_line(path), report::count_text(missions)));
+}
+
+}  // namespace
+
+void resume(const RunSettings& settings, Worker& worker, std::vector<Study>& studies,
+            std::optional<checkpoint::Checkpoint>& checkpoint) {
+  if (settings.checkpoint.empty()) {
+    if (settings.checkpoint_every) throw UserError("--checkpoint-every needs --checkpoint FILE");
+    return;
+  }
+  const std::vector<checkpoint::Fact> facts = facts_of(settings, studies);
+  std::optional<checkpoint::Contents> contents = checkpoint::read(settings.checkpoint, facts);
+  if (contents) {
+    check_cpu(settings, worker.engines(), contents->cpu);
+    announce(settings.checkpoint, *contents);
+  } else {
+    contents = {facts, worker.engines().choose_cpu(settings.method.cpu)};
+  }
+  for (Study& study : studies) {
+    for (Job& job : study.jobs) job.method.cpu = contents->cpu;
+  }
+  worker.keep_in(checkpoint.emplace(settings.checkpoint, std::move(*contents),
+                                    settings.checkpoint_every.value_or(seconds_between_saves)));
+}
+
+uint64_t key_of(const model::Model& model) {
+  bytes::Writer facts;
+  facts(model_hash(model));
+  for (const model::Parameter& parameter : model.parameters) facts(parameter.source);
+  for (const model::Query& query : model.queries) {
+    facts(query.kind, query.time, query.nines, query.cause, query.text);
+    if (query.observed) facts(model::print(model, query.observed));
+    for (const model::Counted& counted : query.counted) {
+      facts(counted.event, model::print(model, counted.weight));
+    }
+  }
+  return bytes::checksum(facts.bytes);
+}
+
+void keep_journal(const Job& job, const model::Model& asked, checkpoint::Checkpoint* checkpoint,
+                  simulate::Options& options) {
+  if (!job.journal && !checkpoint) return;
+  checkpoint::Journal& journal = job.journal ? *job.journal : checkpoint->journal(key_of(asked));
+  std::function<void(bool)> on_change;
+  if (!job.journal) on_change = [checkpoint](bool stopped) { checkpoint->changed(stopped); };
+  options.wrap_executor = [&journal, on_change](std::unique_ptr<simulate::Executor> inner) {
+    return checkpoint::with_journal(std::move(inner), journal, on_change);
+  };
+}
+
+}  // namespace nines::driver

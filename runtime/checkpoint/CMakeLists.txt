@@ -1,0 +1,1 @@
+nines_library(checkpoint nines_simulate nines_report)
