@@ -1,0 +1,2 @@
+nines_library(cluster nines_checkpoint)
+add_subdirectory(mpi)
