@@ -2,13 +2,14 @@
 install(TARGETS nines DESTINATION bin)
 
 # What `nines build` links. It finds them at ../lib/nines from itself, in the build folder too.
-foreach(name text distributions report simulate model syntax elaborate driver)
-  if(TARGET nines_${name})
-    set_target_properties(nines_${name} PROPERTIES
-                          ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/nines)
-    install(TARGETS nines_${name} DESTINATION lib/nines)
-  endif()
+foreach(library ${NINES_SIMULATOR_LIBRARIES})
+  set_target_properties(${library} PROPERTIES
+                        ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/nines)
+  install(TARGETS ${library} DESTINATION lib/nines)
+  add_dependencies(nines ${library})
 endforeach()
+file(COPY ${NINES_ANTLR_RUNTIME} DESTINATION ${PROJECT_BINARY_DIR}/lib/nines FOLLOW_SYMLINK_CHAIN)
+install(FILES ${NINES_ANTLR_RUNTIME} DESTINATION lib/nines)
 
 # The library is compiled into the program; this copy is for reading.
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/stdlib ${PROJECT_SOURCE_DIR}/examples

@@ -11,6 +11,7 @@ namespace nines::cli {
 driver::Command run_command();
 driver::Command check_command();
 driver::Command explain_command();
+driver::Command build_command();
 driver::Command diff_command();
 driver::Command fit_command();
 driver::Command fmt_command();

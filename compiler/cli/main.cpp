@@ -14,7 +14,8 @@ int main(int argc, char** argv) {
       .examples = {"nines run raid6.nines", "nines run raid6.nines --sweep width=6..12",
                    "nines diff HEAD:raid6.nines raid6.nines"}};
   std::vector<nines::driver::Command> commands{
-      run_command(), check_command(), explain_command(), diff_command(), fit_command(), fmt_command(),
+      run_command(),  check_command(), explain_command(), build_command(),
+      diff_command(), fit_command(),   fmt_command(),
   };
   commands.push_back(completion_command(program, commands));
   commands.push_back(manual_command(program, commands));

@@ -1,0 +1,14 @@
+// Joins kernels, a manifest and the archives of lib/nines into one executable.
+#pragma once
+
+#include "compiler/native/survey.h"
+
+namespace nines::native {
+
+// Throws UserError if this machine lacks what linking takes.
+void check_linker(bool mpi);
+
+// The bytes of the executable. Throws UserError.
+std::string link(const Survey& survey, int threads);
+
+}  // namespace nines::native

@@ -1,0 +1,1 @@
+nines_library(simulator nines_driver nines_kernel_core nines_cluster)

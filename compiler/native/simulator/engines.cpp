@@ -1,0 +1,103 @@
+#include "compiler/native/simulator/engines.h"
+
+#include "compiler/driver/interrupt.h"
+#include "compiler/driver/resume.h"
+#include "runtime/checkpoint/checkpoint.h"
+
+namespace nines::native {
+namespace {
+
+using driver::Job;
+using simulate::Cpu;
+using simulate::Options;
+using simulate::Outcome;
+
+// The rest of a point's time limit is for all ranks together.
+constexpr double share_of_time_alone = 0.75;
+
+uint64_t study_key(const model::Model& model, const Options& options) {
+  return bytes::digest(driver::key_of(model), options.seed, options.precision, options.missions,
+                       options.rare_sampling);
+}
+
+Outcome simulate_alone(const BuiltIn& built_in, Job job, checkpoint::Journal& journal,
+                       double seconds, Cpu cpu) {
+  Outcome outcome;
+  const driver::Engines engines{.simulate = [&](const auto& model, Options options, const auto&) {
+    options.time_limit = seconds;
+    options.on_progress = nullptr;
+    options.wrap_executor = [&](std::unique_ptr<simulate::Executor> inner) {
+      return checkpoint::with_journal(std::move(inner), journal, {});
+    };
+    return outcome = built_in.run(model, options, cpu);
+  }};
+  driver::Worker(engines).simulate(job);
+  return outcome;
+}
+
+void look_ahead(const BuiltIn& built_in, cluster::Rank& rank, checkpoint::Checkpoint* checkpoint,
+                std::span<Job* const> jobs) {
+  const driver::Method& method = jobs[0]->method;
+  const auto saved = [&](size_t i) -> auto& {
+    return checkpoint->journal(driver::key_of(jobs[i]->model));
+  };
+  cluster::Sweep sweep{.cpu = built_in.cpu_from(method.cpu),
+                       .seconds_each = share_of_time_alone * time_limit_of(method)};
+  for (size_t i = 0; i < jobs.size(); ++i) {
+    sweep.key = bytes::digest(sweep.key, study_key(jobs[i]->model, simulate_options(method)));
+    sweep.points.push_back({checkpoint ? saved(i) : checkpoint::Journal{}});
+  }
+  sweep.simulate = [&](size_t i, checkpoint::Journal& journal, double seconds, Cpu cpu) {
+    return simulate_alone(built_in, *jobs[i], journal, seconds, cpu);
+  };
+  sweep.on_journal = [&](size_t i) {
+    if (!checkpoint) return;
+    saved(i) = sweep.points[i].journal;
+    checkpoint->changed(driver::interrupted());
+  };
+  rank.share_out(sweep);
+  for (size_t i = 0; i < jobs.size(); ++i) {
+    cluster::Point& point = sweep.points[i];
+    jobs[i]->outcome = std::move(point.outcome);
+    jobs[i]->seconds = point.seconds;
+    if (!checkpoint)
+      jobs[i]->journal = std::make_shared<checkpoint::Journal>(std::move(point.journal));
+  }
+}
+
+}  // namespace
+
+driver::Engines engines_alone(const BuiltIn& built_in) {
+  return {
+      .simulate =
+          [&](const auto& model, const auto& options, const auto& cpu) {
+            return built_in.run(model, options, built_in.cpu_from(cpu));
+          },
+      .trace =
+          [&](const auto& model, const auto& options, const auto& cpu) {
+            return built_in.trace(model, options, built_in.cpu_from(cpu));
+          },
+      .choose_cpu = [&](const auto& cpu) { return std::string(name_of(built_in.cpu_from(cpu))); },
+      .admit = [&](const Job& job) { built_in.admit(job); }};
+}
+
+driver::Engines engines_in_cluster(const BuiltIn& built_in, cluster::Rank& rank, bool leads) {
+  driver::Engines engines = engines_alone(built_in);
+  if (!leads) engines.trace = [](const auto&...) { return std::string(); };
+  engines.simulate = [&](const model::Model& model, const Options& options,
+                         const std::string& cpu) {
+    try {
+      return rank.simulate(
+          study_key(model, options), options, built_in.cpu_from(cpu),
+          [&](const Options& shared, Cpu agreed) { return built_in.run(model, shared, agreed); });
+    } catch (const cluster::LeaderFailed&) {
+      throw ModelError(Diagnostic{.message = "the simulation failed on rank 0"});
+    }
+  };
+  engines.look_ahead = [&](driver::Worker& worker, std::span<Job* const> jobs) {
+    if (jobs.size() > 1) look_ahead(built_in, rank, worker.checkpoint(), jobs);
+  };
+  return engines;
+}
+
+}  // namespace nines::native
