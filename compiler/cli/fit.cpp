@@ -6,6 +6,7 @@
 
 #include "compiler/cli/commands.h"
 #include "compiler/cli/fit_flags.h"
+#include "compiler/syntax/format.h"
 #include "runtime/fit/output.h"
 #include "runtime/report/escape.h"
 #include "runtime/report/output_file.h"
@@ -64,7 +65,8 @@ void write_fit_files(const FitSettings& settings, const std::string& origin,
   std::list<report::OutputFile> files;
   if (!settings.output.empty()) {
     files.emplace_back(settings.output)
-        .write(fit::to_importable(data, results, origin, settings.name));
+        .write(format_source(settings.output,
+                             fit::to_importable(data, results, origin, settings.name)));
   }
   if (!settings.shared.report.empty()) {
     report::Page page = fit::to_page(data, results, true);

@@ -92,6 +92,10 @@ std::vector<std::string> cautions_for(const Evidence& evidence, const std::vecto
         "With fewer than 20 failures the shape is uncertain, and its interval a little too "
         "narrow.");
   }
+  if (best.family == "weibull3" && best.parameters[0].estimate.value < 2) {
+    cautions.emplace_back(
+        "Below a shape of 2 the location hangs on the first failure, and the intervals are rough.");
+  }
   if (evidence.totals.youngest > evidence.totals.oldest / 20) {
     cautions.push_back(
         fmt::format("No unit was seen younger than {}, so early failures are not in the data.",

@@ -10,6 +10,7 @@ namespace nines::fit {
 namespace {
 
 constexpr double fewest_in_part = 5;
+constexpr size_t finest = 100;
 
 // The failures that the lesser part of a mixture, or the lesser of two risks, accounts for.
 double failures_of_lesser_part(const Distribution& d, const Sample& sample) {
@@ -33,29 +34,34 @@ class Estimator {
       : name_(name),
         family_(family),
         evidence_(evidence),
-        sample_(evidence.has_sample()
-                    ? condensed(evidence.sample,
-                                name == "weibull3" ? evidence.sample.failures[0].age : 0)
-                    : Sample{}),
         problem_{[this](const Vector& x) { return height(x); }, family.low, family.high,
-                 evidence.kind == Kind::hazards ? 1 : evidence.totals.failures} {}
+                 evidence.kind == Kind::hazards ? 1 : evidence.totals.failures} {
+    condense(1);
+  }
 
-  Attempt run() {
+  Attempt run(double to_beat) {
     const std::vector<Vector> summits = climb_all();
     if (!std::isfinite(height(summits[0])))
       return "the likelihood cannot be computed for these ages";
     if (evidence_.kind == Kind::hazards) return fit_at(climb(problem_, summits[0]));
-    if (const std::optional<Peak> peak = best_peak(summits)) {
+    if (const std::optional<Peak> peak = best_peak(summits, to_beat)) {
       Fit fit = fit_at(peak->at);
       add_intervals(*peak, fit);
       return fit;
     }
     // Many sets of phases give one hazard, and any of them serves a model.
     if (name_ == "phases") return fit_at(climb(problem_, summits[0]));
-    return why_no_peak(summits[0]);
+    return why_no_peak(summits[0], to_beat);
   }
 
  private:
+  void condense(size_t fineness) {
+    if (!evidence_.has_sample()) return;
+    const double origin = name_ == "weibull3" ? evidence_.sample.failures[0].age : 0;
+    sample_ = fineness > finest ? evidence_.sample : condensed(evidence_.sample, origin, fineness);
+    fineness_ = fineness;
+  }
+
   Distribution distribution_at(const Vector& x) const {
     return family_.distribution(family_.values(x));
   }
@@ -84,20 +90,20 @@ class Estimator {
 
   // Likelihoods with a location or two parts also rise towards bounds that mean nothing, so for
   // them a lower summit may be the estimate.
-  std::optional<Peak> best_peak(const std::vector<Vector>& summits) {
+  std::optional<Peak> best_peak(const std::vector<Vector>& summits, double to_beat) {
     double tried = unbounded;
     for (const Vector& summit : summits) {
       const double reached = height(summit);
       if (std::abs(reached - tried) < 1e-6) continue;
       const bool far_below = height(summits[0]) - reached > (name_ == "weibull3" ? unbounded : 5);
-      if (far_below) break;
+      if (far_below || reached < to_beat) break;
       tried = reached;
       std::optional<Peak> peak = find_peak(problem_, summit);
-      if (peak && !is_exact(*peak)) {
-        sample_ = evidence_.sample;
+      while (peak && fineness_ <= finest && !is_exact(*peak)) {
+        condense(4 * fineness_);
         peak = find_peak(problem_, climb(problem_, peak->at));
       }
-      if (peak && has_real_parts(*peak)) return peak;
+      if (peak && peak->height > to_beat && has_real_parts(*peak)) return peak;
     }
     return std::nullopt;
   }
@@ -114,12 +120,13 @@ class Estimator {
            failures_of_lesser_part(d, sample_) >= fewest_in_part;
   }
 
-  std::string why_no_peak(const Vector& summit) const {
+  std::string why_no_peak(const Vector& summit, double to_beat) const {
     if (name_ == "mixture" || name_ == "competing")
       return "the data do not tell two Weibulls apart";
     const Vector values = family_.values(summit);
     if (name_ != "weibull3") return "the likelihood has no maximum: the ages do not settle a shape";
     if (values[2] <= family_.parameters[2].least) return "the best location is 0, as in `weibull`";
+    if (height(summit) < to_beat) return "the data do not tell the location from 0";
     return "the likelihood has no maximum with a shape above 1, so a location cannot be estimated";
   }
 
@@ -158,14 +165,15 @@ class Estimator {
   const SearchFamily& family_;
   const Evidence& evidence_;
   Sample sample_;
+  size_t fineness_ = 1;
   Problem problem_;
 };
 
 }  // namespace
 
-Attempt fit_by_search(const std::string& name, const SearchFamily& family,
-                      const Evidence& evidence) {
-  Attempt attempt = Estimator(name, family, evidence).run();
+Attempt fit_by_search(const std::string& name, const SearchFamily& family, const Evidence& evidence,
+                      double to_beat) {
+  Attempt attempt = Estimator(name, family, evidence).run(to_beat);
   Fit* fit = std::get_if<Fit>(&attempt);
   if (fit == nullptr) return attempt;
   order_parts(name, fit->parameters);

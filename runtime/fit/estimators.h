@@ -13,8 +13,9 @@ using Attempt = std::variant<Fit, std::string>;
 Fit fit_exponential(const Evidence& evidence);
 Attempt fit_piecewise(const Evidence& evidence, const std::vector<double>& breaks);
 
-// By search (estimators.cpp). Needs at least one failure.
-Attempt fit_by_search(const std::string& name, const SearchFamily& family,
-                      const Evidence& evidence);
+// By search (estimators.cpp). Needs at least one failure. A family that extends the Weibull is
+// refused if its log-likelihood is not above `to_beat`.
+Attempt fit_by_search(const std::string& name, const SearchFamily& family, const Evidence& evidence,
+                      double to_beat);
 
 }  // namespace nines::fit

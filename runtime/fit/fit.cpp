@@ -35,8 +35,8 @@ std::vector<std::string> usual_families(Kind kind) {
   }
 }
 
-bool has_two_parts(const std::string& family) {
-  return family == "mixture" || family == "competing";
+bool extends_weibull(const std::string& family) {
+  return family == "weibull3" || family == "mixture" || family == "competing";
 }
 
 class GroupFitter {
@@ -72,12 +72,12 @@ class GroupFitter {
     if (evidence_.totals.rate.value == 0) return record(family, "nothing failed");
     if (family == "piecewise") return record(family, fit_piecewise(evidence_, options_.breaks));
     if (family == "phases") return try_phases();
-    Attempt attempt = search(family, search_family(family, evidence_.landmarks()));
-    if (const Fit* fit = std::get_if<Fit>(&attempt);
-        fit && has_two_parts(family) && !beats_weibull(*fit)) {
-      if (!asked_) return record(family, "the data do not tell two Weibulls apart");
-      result_.cautions.push_back(
-          fmt::format("`{}` fits no better than one Weibull, so its parts may be chance.", family));
+    const SearchFamily shape = search_family(family, evidence_.landmarks());
+    const double bar = extends_weibull(family) ? bar_for(shape) : -unbounded;
+    Attempt attempt = search(family, shape, asked_ ? -unbounded : bar);
+    if (const Fit* fit = std::get_if<Fit>(&attempt); fit != nullptr && fit->log_likelihood < bar) {
+      result_.cautions.push_back(fmt::format(
+          "`{}` fits no better than `weibull`, so what it adds may be chance.", family));
     }
     record(family, std::move(attempt));
   }
@@ -95,14 +95,12 @@ class GroupFitter {
 
   // What was asked for cannot be had, so the nearest thing that can is given in its place.
   void fall_back() {
-    const auto extends_weibull = [](const std::string& family) {
-      return family == "weibull3" || has_two_parts(family);
-    };
     if (std::ranges::any_of(options_.families, extends_weibull)) try_family("weibull");
     if (result_.fits.empty()) try_family("exponential");
   }
 
-  Attempt search(const std::string& name, const SearchFamily& family) const {
+  Attempt search(const std::string& name, const SearchFamily& family,
+                 double to_beat = -unbounded) const {
     const size_t parameters = family.parameters.size();
     if (!evidence_.has_sample()) {
       if (name == "weibull3") return "periods do not give the age of the first failure";
@@ -115,20 +113,20 @@ class GroupFitter {
     if (evidence_.totals.failures < static_cast<double>(needed)) {
       return fmt::format("at least {} failures are needed", needed);
     }
-    return fit_by_search(name, family, evidence_);
+    return fit_by_search(name, family, evidence_, to_beat);
   }
 
-  // Where one Weibull is the truth, AIC alone would often prefer two that fit the noise. So they
-  // must also pass a likelihood-ratio test at 1%.
-  bool beats_weibull(const Fit& fit) const {
+  // Where a plain Weibull is the truth, AIC alone would often prefer a richer one that fits the
+  // noise. So that must also pass a likelihood-ratio test at 1%, by exceeding this.
+  double bar_for(const SearchFamily& family) const {
     const auto fitted = std::ranges::find(result_.fits, "weibull", &Fit::family);
     const Attempt plain = fitted != result_.fits.end()
                               ? Attempt(*fitted)
                               : search("weibull", search_family("weibull", evidence_.landmarks()));
     const Fit* weibull = std::get_if<Fit>(&plain);
-    const double freedom = static_cast<double>(fit.free_parameters) - 2;
-    return weibull == nullptr ||
-           !(fit.log_likelihood - weibull->log_likelihood < gamma_quantile(freedom / 2, 0.99));
+    const double freedom = static_cast<double>(family.parameters.size()) - 2;
+    return weibull != nullptr ? weibull->log_likelihood + gamma_quantile(freedom / 2, 0.99)
+                              : -unbounded;
   }
 
   void record(const std::string& family, Attempt attempt) {

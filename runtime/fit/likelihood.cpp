@@ -53,11 +53,12 @@ void condense_bin(std::span<const Weighted> points, double origin, std::vector<W
     result.push_back({origin + std::exp(nodes[j]), weights[j]});
 }
 
-std::vector<Weighted> condense(std::span<const Weighted> points, double origin) {
-  const size_t fullest_bin = std::max(points.size() / least_bins, 2 * nodes_in_bin);
+std::vector<Weighted> condense(std::span<const Weighted> points, double origin, size_t fineness) {
+  const size_t fullest_bin = std::max(points.size() / least_bins / fineness, 2 * nodes_in_bin);
+  const double stretch = std::exp(widest_bin / static_cast<double>(fineness));
   std::vector<Weighted> result;
   while (!points.empty()) {
-    const double last_age = origin + (points[0].age - origin) * std::exp(widest_bin);
+    const double last_age = origin + (points[0].age - origin) * stretch;
     const size_t within =
         std::ranges::upper_bound(points, last_age, {}, &Weighted::age) - points.begin();
     const auto bin = points.first(std::clamp<size_t>(within, 1, fullest_bin));
@@ -122,8 +123,9 @@ double log_likelihood(const std::vector<Period>& periods, const Distribution& d)
   return sum;
 }
 
-Sample condensed(const Sample& sample, double origin) {
-  return {condense(sample.failures, origin), condense(sample.departures, origin)};
+Sample condensed(const Sample& sample, double origin, size_t fineness) {
+  return {condense(sample.failures, origin, fineness),
+          condense(sample.departures, origin, fineness)};
 }
 
 double failure_quantile(const Sample& sample, double share) {

@@ -31,7 +31,8 @@ double mean_hazard(const Distribution& d, const Period& period);
 
 // A few hundred ages whose weights give the same sums for any function that is smooth in
 // log(age - origin), so that a search costs the same for any size of fleet.
-Sample condensed(const Sample& sample, double origin);
+// A sharper function needs a greater `fineness`.
+Sample condensed(const Sample& sample, double origin, size_t fineness);
 
 // The age by which a share of the failures had come.
 double failure_quantile(const Sample& sample, double share);

@@ -49,7 +49,10 @@ ValueText value_text(const Parameter& parameter) {
 
 std::string parameter_label(const Fit& fit, size_t index) {
   if (fit.family != "piecewise") return fit.parameters[index].name;
-  return index == 0 ? "from new" : "from " + hours_text(fit.distribution.numbers[index]);
+  const double age = fit.distribution.numbers[index];
+  if (age == 0) return "from new";
+  const bool in_months = age < hours_in_year && std::fmod(age, hours_in_month) == 0;
+  return "from " + (in_months ? counted(age / hours_in_month, "month") : hours_text(age));
 }
 
 report::Table fits_table(const GroupResult& result) {

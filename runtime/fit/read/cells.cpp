@@ -65,17 +65,8 @@ std::optional<DateOrder> order_shown(const Row& row, const std::vector<const Col
 
 std::string Table::decode(std::string_view bytes) {
   if (is_ascii(bytes)) return std::string(bytes);
-  if (code_page_.empty()) {
-    // Text in a code page is now and then valid UTF-8 by chance, so the whole head is judged.
-    size_t valid = 0;
-    size_t invalid = is_utf8(bytes) ? 0 : 1;
-    for (const Row& row : sample()) {
-      for (const std::string_view cell : row.cells) {
-        if (!is_ascii(cell)) ++(is_utf8(cell) ? valid : invalid);
-      }
-    }
-    code_page_ = invalid > 2 * valid ? guess_code_page(head_ + std::string(bytes)) : "UTF-8";
-  }
+  // Text in a code page is now and then valid UTF-8 by chance, so the whole head is judged.
+  if (code_page_.empty()) code_page_ = guess_code_page(head_ + std::string(bytes));
   if (code_page_ == "UTF-8" && is_utf8(bytes)) return std::string(bytes);
   const std::string page = code_page_ == "UTF-8" ? "WINDOWS-1252" : code_page_;
   reading_.remark(fmt::format(

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 #include <unordered_map>
+#include <utility>
 
 #include "runtime/fit/read/readers.h"
 #include "runtime/fit/read/status.h"
@@ -29,7 +30,7 @@ struct Meter {
 };
 
 struct Drive {
-  const std::string* key = nullptr;  // the serial number, a line feed and the model's number
+  std::string serial;  // in capitals
   size_t model = 0;
   size_t group = 0;
   int group_day = no_day;
@@ -40,8 +41,6 @@ struct Drive {
   Meter first;
   Meter last;
   Meter at_failure;
-
-  std::string_view serial() const { return std::string_view(*key).substr(0, key->rfind('\n')); }
 
   void see(int day, bool failed, std::optional<double> hours) {
     first_day = std::min(first_day, day);
@@ -57,6 +56,60 @@ struct Drive {
     }
     if (failed && day == failure_day) at_failure = {day, std::max(*hours, at_failure.hours)};
   }
+};
+
+// Open addressing, because a search for each row is most of the time that reading takes, and a map
+// of nodes misses the cache three times as often.
+class Fleet {
+ public:
+  const std::vector<Drive>& drives() const { return drives_; }
+
+  Drive& find_or_add(const std::string& serial, size_t model) {
+    const auto is_wanted = [&](size_t i) {
+      return drives_[i].model == model && drives_[i].serial == serial;
+    };
+    // Days often list the drives in the same order.
+    if (in_order_ && latest_ + 1 < drives_.size() && is_wanted(latest_ + 1))
+      return drives_[++latest_];
+    const auto hash = static_cast<uint32_t>(std::hash<std::string>()(serial) + model);
+    size_t at = home(hash);
+    while (slots_[at].drive != vacant &&
+           !(slots_[at].hash == hash && is_wanted(slots_[at].drive))) {
+      at = home(at + 1);
+    }
+    const size_t found = slots_[at].drive != vacant ? slots_[at].drive : drives_.size();
+    if (found == drives_.size()) {
+      slots_[at] = {hash, static_cast<uint32_t>(found)};
+      drives_.push_back({.serial = serial, .model = model});
+      if (2 * drives_.size() > slots_.size()) grow();
+    }
+    in_order_ = found == latest_ + 1;
+    latest_ = found;
+    return drives_[found];
+  }
+
+ private:
+  static constexpr uint32_t vacant = ~uint32_t{0};
+  struct Slot {
+    uint32_t hash = 0;
+    uint32_t drive = vacant;
+  };
+
+  size_t home(size_t hash) const { return hash & (slots_.size() - 1); }
+
+  void grow() {
+    for (const Slot& slot : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
+      if (slot.drive == vacant) continue;
+      size_t at = home(slot.hash);
+      while (slots_[at].drive != vacant) at = home(at + 1);
+      slots_[at] = slot;
+    }
+  }
+
+  std::vector<Drive> drives_;
+  std::vector<Slot> slots_ = std::vector<Slot>(64);
+  size_t latest_ = 0;
+  bool in_order_ = false;
 };
 
 struct TextHash {
@@ -107,7 +160,7 @@ class DriveStatsReader : public Reader {
       reading_.tally("did without the power-on hours of {}, as empty or beyond belief", "row",
                      first_unreadable_, unreadable_);
     }
-    const bool any_ages = std::ranges::any_of(drives_, &Meter::known, &Drive::first);
+    const bool any_ages = std::ranges::any_of(fleet_.drives(), &Meter::known, &Drive::first);
     if (!any_ages) {
       reading_.remark("no drive has power-on hours, so each is taken as new on its first day");
     }
@@ -115,7 +168,7 @@ class DriveStatsReader : public Reader {
       reading_.remark(fmt::format("{} are taken as one; give --by model to fit each apart",
                                   counted(static_cast<double>(model_numbers_.size()), "model")));
     }
-    for (const Drive& drive : drives_) {
+    for (const Drive& drive : fleet_.drives()) {
       if (drive.first.known() || !any_ages) {
         const size_t group =
             drive.group_day != no_day ? drive.group : reading_.group_index("(blank)");
@@ -130,7 +183,7 @@ class DriveStatsReader : public Reader {
 
  private:
   void tally(const char* text, const Drive& drive) {
-    reading_.tally(text, "drive", quote(drive.serial()));
+    reading_.tally(text, "drive", quote(drive.serial));
   }
 
   size_t model_number(Table& table, const Column* model) {
@@ -143,22 +196,12 @@ class DriveStatsReader : public Reader {
     return number;
   }
 
-  Drive& find_drive(Table& table, const Column& serial_column, const Column* model_column) {
-    const std::string_view serial = table.cell(serial_column);
-    const size_t model = model_number(table, model_column);
-    // Each day lists the drives in much the same order, which saves most searches.
-    if (++cursor_ < drives_.size() && drives_[cursor_].model == model &&
-        drives_[cursor_].serial() == serial) {
-      return drives_[cursor_];
-    }
-    if (serial.empty()) table.fail(serial_column, "the serial number is empty");
-    key_.assign(is_ascii(serial) ? serial : std::string_view(tidy(serial)));
-    for (char& c : key_) c = is_letter(c) ? static_cast<char>(c & ~0x20) : c;
-    key_.append("\n").append(std::to_string(model));
-    const auto [found, is_new] = drive_numbers_.try_emplace(key_, drives_.size());
-    if (is_new) drives_.push_back({.key = &found->first, .model = model});
-    cursor_ = found->second;
-    return drives_[cursor_];
+  Drive& find_drive(Table& table, const Column& serial, const Column* model) {
+    serial_ = table.cell(serial);
+    if (!is_ascii(serial_)) serial_ = tidy(serial_);
+    if (serial_.empty()) table.fail(serial, "the serial number is empty");
+    for (char& c : serial_) c = is_letter(c) ? static_cast<char>(c & ~0x20) : c;
+    return fleet_.find_or_add(serial_, model_number(table, model));
   }
 
   std::optional<double> power_on_hours(Table& table, const Column& meter, double unit) {
@@ -200,12 +243,10 @@ class DriveStatsReader : public Reader {
   }
 
   Reading& reading_;
-  std::vector<Drive> drives_;
-  Numbering drive_numbers_;
+  Fleet fleet_;
   Numbering model_spellings_;
   Numbering model_numbers_;
-  std::string key_;
-  size_t cursor_ = 0;
+  std::string serial_;
   double repeats_ = 0;
   std::string first_repeat_;
   double unreadable_ = 0;

@@ -78,8 +78,7 @@ std::string what_is_missing(const Header& header) {
 }
 
 bool is_rule(std::string_view cell) {
-  return cell.starts_with("```") ||
-         (cell.size() >= 3 && cell.find_first_not_of("-=:+") == std::string_view::npos);
+  return cell.starts_with("```") || cell.find_first_not_of("-=:+") == std::string_view::npos;
 }
 
 bool is_total(std::string_view cell) {
@@ -235,7 +234,7 @@ const char* Table::reason_to_skip() const {
   const auto first = std::ranges::find_if(row_.cells, filled);
   if (first == row_.cells.end() || *first == "\x1a") return "";
   if (is_digit(first->front())) return nullptr;
-  if (is_rule(*first)) return "";
+  if (std::ranges::all_of(row_.cells, is_rule)) return "";
   const bool alone = std::none_of(first + 1, row_.cells.end(), filled);
   if (first->starts_with("# ") || (alone && (first->starts_with('#') || is_sentence(*first)))) {
     return "skipped {} of comment";
@@ -274,9 +273,7 @@ const std::vector<Row>& Table::sample() {
   Row row;
   for (std::string_view rest = head_; split_row(rest, separator_, wanted_, row);) {
     rest.remove_prefix(row.bytes);
-    if (std::ranges::any_of(row.cells, [](auto cell) { return !cell.empty(); })) {
-      sample_->push_back(row);
-    }
+    if (!std::ranges::all_of(row.cells, is_rule)) sample_->push_back(row);
   }
   return *sample_;
 }

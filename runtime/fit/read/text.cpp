@@ -78,6 +78,27 @@ bool decodes(const std::string& encoding, std::string_view bytes) {
   }
 }
 
+bool is_mostly_utf8(std::string_view bytes) {
+  ptrdiff_t lead = 0;
+  while (!bytes.empty()) {
+    const size_t size = character_size(bytes);
+    lead += size > 1 ? 1 : size == 0 ? -1 : 0;
+    bytes.remove_prefix(std::max<size_t>(size, 1));
+  }
+  return lead >= 0;
+}
+
+// A few names are too little for the detector. But Hangul, and the common Chinese characters, are
+// pairs of bytes whose first is from 0xb0 to `last`.
+bool is_pairs_up_to(std::string_view bytes, unsigned char last) {
+  for (size_t i = 0; i < bytes.size(); ++i) {
+    if (!is_high(bytes[i])) continue;
+    const auto first = static_cast<unsigned char>(bytes[i]);
+    if (first < 0xb0 || first > last || ++i == bytes.size() || !is_high(bytes[i])) return false;
+  }
+  return true;
+}
+
 std::string detect_code_page(std::string_view bytes) {
   const std::unique_ptr<uchardet, void (*)(uchardet_t)> detector(uchardet_new(), uchardet_delete);
   uchardet_handle_data(detector.get(), bytes.data(), bytes.size());
@@ -151,6 +172,7 @@ std::string counted(double count, std::string_view noun) {
 }
 
 std::string guess_code_page(std::string_view sample) {
+  if (is_mostly_utf8(sample)) return "UTF-8";
   // The detector is given only the words that are not ASCII: a table's numbers would drown them.
   std::string foreign;
   size_t high = 0;
@@ -166,7 +188,9 @@ std::string guess_code_page(std::string_view sample) {
     start = end + 1;
   }
   if (letters >= high) return "WINDOWS-1252";
-  std::string guess = detect_code_page(foreign);
+  std::string guess = is_pairs_up_to(foreign, 0xc8)   ? "CP949"
+                      : is_pairs_up_to(foreign, 0xd7) ? "GB18030"
+                                                      : detect_code_page(foreign);
   if (guess == "SHIFT_JIS") guess = "CP932";
   if (guess == "EUC-KR") guess = "CP949";
   return !guess.empty() && decodes(guess, foreign) ? guess : "WINDOWS-1252";

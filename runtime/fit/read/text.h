@@ -36,7 +36,7 @@ std::string quote(std::string_view text);
 // `1 row`, `2,000 rows`
 std::string counted(double count, std::string_view noun);
 
-// The likeliest code page of text that is not UTF-8, as iconv names it.
+// The likeliest encoding, as iconv names it. A few stray bytes leave it `UTF-8`.
 std::string guess_code_page(std::string_view sample);
 
 // Any encoding that iconv knows, to UTF-8.
