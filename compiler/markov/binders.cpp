@@ -162,6 +162,7 @@ int Binders::population_used(int binder, const Expr& use) const {
   for (Expr& summand : summands) {
     const int64_t down = strip_constant(summand, Op::multiply);
     if (summand->op != Op::bound || summand->id != binder) continue;
+    if (down == 1 && use->operands[0]->free_binders.size() > 1) continue;
     for (int holder = population; holder >= 0; holder = model_.populations[holder].parent) {
       if (members_along(*path_between(model_, holder, population)) == down) return holder;
     }
@@ -217,6 +218,18 @@ Scope Binders::scope_of(const model::Range& range) {
     });
   }
   return scope;
+}
+
+std::optional<Binders::Holder> Binders::holder_of(const model::Range& range) const {
+  Holder holder{range.first, range.population};
+  if (range.first->reads_state || range.count < 2) return std::nullopt;
+  if (strip_constant(holder.member, Op::multiply) != range.count) return std::nullopt;
+  for (; holder.population > 0; holder.population = model_.populations[holder.population].parent) {
+    if (members_along(*path_between(model_, holder.population, range.population)) == range.count) {
+      return holder;
+    }
+  }
+  return std::nullopt;
 }
 
 void Binders::enter(const model::Range& range, const Scope& scope) {

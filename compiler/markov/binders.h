@@ -27,6 +27,12 @@ class Binders {
   model::Range placed(model::Range range, const std::vector<model::Expr>& uses) const;
   // The scope is of plain numbers if its population is -1; `first` and `local` are left to fill in.
   Scope scope_of(const model::Range& range);
+  // For a range that `scope_of` cannot place: all the parts of one device, whatever picks it.
+  struct Holder {
+    model::Expr member;
+    int population = 0;
+  };
+  std::optional<Holder> holder_of(const model::Range& range) const;
   void enter(const model::Range& range, const Scope& scope);
   Scope leave();
   const Scope& scope_of_binder(int binder) const;

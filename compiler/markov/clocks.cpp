@@ -23,9 +23,9 @@ using model::Timing;
 std::string objection_to(const Distribution& d, bool at_time_zero) {
   if (d.family == Family::fixed) {
     return fmt::format(
-        "waits a fixed {} that starts after time zero, and a chain cannot "
+        "waits a fixed {:g} h that starts after time zero, and a chain cannot "
         "remember when",
-        to_source(d));
+        d.numbers[0]);
   }
   if (at_time_zero) {
     return fmt::format("waits {}, which mixes fixed times with a hazard", to_source(d));
@@ -41,6 +41,7 @@ std::string objection_to(const Distribution& d, bool at_time_zero) {
 const Chances* Machine::start_clock(int id, Evaluator& evaluator) {
   const CompiledEvent& event = program_.events[id];
   if (usual_start_[id] != nullptr) return usual_start_[id];
+  context_.event = id;
   const Distribution delay = evaluator.distribution(event.delay);
   using Start = Phases::Start;
   Start when = context_.at_time_zero ? Start::at_time_zero : Start::later;

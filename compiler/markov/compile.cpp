@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "compiler/markov/align.h"
 #include "compiler/markov/program.h"
 #include "compiler/markov/terms.h"
 
@@ -19,19 +20,6 @@ Expr memoryless_rate(const Expr& delay) {
   }
   const bool exponential = delay->id == static_cast<int>(Family::exponential);
   return exponential && !delay->reads_state ? delay->operands[0] : nullptr;
-}
-
-// What a body reads and writes, for Binders::placed.
-std::vector<Expr> uses_in(const model::Body& body, const Expr& condition) {
-  std::vector<Expr> uses{condition};
-  model::for_each_expr(body, [&](const Expr& e) { uses.push_back(e); });
-  model::visit(body, [&](const model::Statement& statement) {
-    if (const auto* assign = std::get_if<model::Assign>(&statement.action)) {
-      uses.push_back(model::variable(assign->variable, assign->value->type, assign->member));
-    }
-  });
-  std::erase(uses, nullptr);
-  return uses;
 }
 
 class Compiler {

@@ -12,12 +12,13 @@ namespace {
 
 using model::Op;
 
-[[noreturn]] void refuse_reading(const Term& term, const char* what) {
-  const Place& place = term.source->place;
-  const std::string text = text_at(place);
-  throw Refused{{Refusal::Kind::not_markov,
-                 {place, fmt::format("{} reads {}, which no state of a chain records",
-                                     text.empty() ? "the model" : "`" + text + "`", what)}}};
+[[noreturn]] void refuse_reading(const Context& context, const Term& term, const char* what) {
+  throw Refused{
+      {Refusal::Kind::not_markov,
+       {.place = term.source->place,
+        .message = fmt::format("event `{}` depends on {}, which no state of a chain records",
+                               context.program.model->events[context.event].name, what),
+        .help = "use `--engine simulate`"}}};
 }
 
 }  // namespace
@@ -41,11 +42,10 @@ void Evaluator::bind(const Scope& scope, Site site) {
 }
 
 int32_t Evaluator::row_of(const Reference& reference) {
-  int32_t row = reference.depth < 0 ? 0 : branch_.bound[reference.depth];
-  const std::vector<Row>& rows = branch_.world.rows;
-  for (int i = 0; i < reference.up; ++i) row = rows[row].parent;
+  int32_t row = ancestor_of(reference);
   if (reference.path.empty()) return row;
 
+  const std::vector<Row>& rows = branch_.world.rows;
   const Kinds& kinds = context_.program.kinds;
   int64_t members = 1;
   for (int population : reference.path) members *= kinds.per_parent[population];
@@ -108,10 +108,10 @@ double Evaluator::operation(const Term& term) {
     case Op::chance:
       return draw(term);
     case Op::now:
-      if (!context_.at_time_zero) refuse_reading(term, "the time");
+      if (!context_.at_time_zero) refuse_reading(context_, term, "the time or a device's age");
       return 0;
     case Op::progress:
-      refuse_reading(term, "how far a clock has run");
+      refuse_reading(context_, term, "how far a clock has run");
     case Op::table:
     case Op::to_index: {
       const double at = value(operands[0]);

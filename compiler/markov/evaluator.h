@@ -38,6 +38,7 @@ struct Context {
   Records records;
   Phases phases;
   bool at_time_zero = true;
+  int event = 0;     // that is firing or starting its clock
   int64_t work = 0;  // not yet charged to the budget
 
   void charge() { budget.spend(static_cast<double>(std::exchange(work, 0))); }
@@ -53,6 +54,9 @@ class Evaluator {
   double non_negative(const Term& term, const char* what);
   Distribution distribution(const Term& term);  // with no flaw
   int32_t row_of(const Reference& reference);
+  int32_t anchor_of(const Scope& scope) {
+    return scope.holder ? row_of(*scope.holder) : ancestor_of(scope.anchor);
+  }
 
   double field(Site site, int first) const {
     return context_.records[branch_.world.rows[site.row].record][first + site.offset];
@@ -77,6 +81,11 @@ class Evaluator {
  private:
   template <typename Visit>
   bool descend(const Scope& scope, Site holder, size_t level, int64_t first, const Visit& visit);
+  int32_t ancestor_of(const Reference& reference) const {
+    int32_t row = reference.depth < 0 ? 0 : branch_.bound[reference.depth];
+    for (int i = 0; i < reference.up; ++i) row = branch_.world.rows[row].parent;
+    return row;
+  }
   double operation(const Term& term);
   double reduce(const Term& term);
   double of_distribution(const Term& term);
@@ -119,8 +128,8 @@ bool Evaluator::descend(const Scope& scope, Site holder, size_t level, int64_t f
 template <typename Visit>
 bool Evaluator::for_each_site(const Scope& scope, const Visit& visit) {
   if (scope.population >= 0) {
-    int32_t anchor = scope.anchor.depth < 0 ? 0 : branch_.bound[scope.anchor.depth];
-    for (int i = 0; i < scope.anchor.up; ++i) anchor = branch_.world.rows[anchor].parent;
+    const int32_t anchor = anchor_of(scope);
+
     const int64_t first =
         branch_.world.rows[anchor].member * scope.under_anchor + scope.anchor.offset;
     return descend(scope, {anchor}, 0, first, visit);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "compiler/markov/align.h"
 #include "compiler/model/prune.h"
 
 namespace nines::markov {
@@ -72,7 +73,7 @@ Inquiry::Inquiry(const model::Model& whole, const std::vector<CurveRequest>& cur
   if (queries.empty()) return;
   model_ = whole;
   model_.queries = std::move(queries);
-  model_ = model::prune(model_);
+  model_ = align(model::prune(model_));
   if (ends_at_first_loss) recipe_.tallies.push_back({Of::losses});
   for (int q = 0; q < std::ssize(queries_); ++q) add_questions(q);
 }

@@ -26,10 +26,8 @@ class Waiting {
       : kinds_(context.program.kinds),
         rows_(branch.world.rows),
         evaluator_(context, branch),
-        arm_(arm) {
-    const Reference& anchor = arm.scope.anchor;
-    anchor_ = evaluator_.row_of({anchor.depth, anchor.up});
-  }
+        arm_(arm),
+        anchor_(evaluator_.anchor_of(arm.scope)) {}
 
   // Are the members in the same order in every state that the rows stand for?
   void check_order() const { check_order(anchor_, 0); }
@@ -97,7 +95,7 @@ class Waiting {
   const std::vector<Row>& rows_;
   Evaluator evaluator_;
   const LoopArm& arm_;
-  int32_t anchor_ = 0;
+  int32_t anchor_;
 };
 
 std::vector<Turn> next_in_order(Context& context, const Step& loop, Branch& branch) {

@@ -85,6 +85,7 @@ void Machine::end_step(Branches& branches) {
 void Machine::fire(int id, Site site, Branches& branches) {
   const CompiledEvent& event = program_.events[id];
   Branch& branch = branches.front();
+  context_.event = id;
   hold(context_, branch, event.scope, site);
   Evaluator evaluator(context_, branch);
   if (event.clock >= 0) evaluator.set_field(site, event.clock, 0);

@@ -36,7 +36,8 @@ struct Scope {
   int population = -1;  // -1 for plain numbers
   int64_t count = 0;
 
-  Reference anchor;  // its path leads to the members, and its offset is the first
+  Reference anchor;                 // its path leads to the members, and its offset is the first
+  std::optional<Reference> holder;  // where the path starts, if that is further down
   int64_t under_anchor = 1;
   bool pinned = false;  // the member is compared with others, so it needs a row to itself
 

@@ -22,7 +22,13 @@ Reference TermCompiler::reference(const Expr& member, int population) {
 
 Scope TermCompiler::enter(const model::Range& range) {
   Scope scope = binders.scope_of(range);
-  if (scope.population < 0) {
+  if (const auto holder = scope.population < 0 ? binders.holder_of(range) : std::nullopt) {
+    scope.holder = reference(holder->member, holder->population);
+    scope.population = range.population;
+    scope.anchor = {scope.holder->depth, scope.holder->up,
+                    *path_between(model_, holder->population, range.population)};
+    scope.under_anchor = range.count;
+  } else if (scope.population < 0) {
     scope.first = std::make_shared<Term>(term(range.first));
     scope.local = new_local();
   }

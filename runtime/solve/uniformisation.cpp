@@ -32,6 +32,7 @@ class Uniformisation final : public Stepper {
         budget_(budget),
         floor_(floor),
         work_left_(most_work),
+        patience_(0.9 * most_work),
         outflow_(moves_.outflows()),
         term_(moves_.size()),
         next_(moves_.size()),
@@ -58,6 +59,7 @@ class Uniformisation final : public Stepper {
 
   double step() override {
     if (position_->relative > 3e-7) throw Outworked{};
+    const double work_before = work_left_;
     from_ = reached_;
     totals_before_ = position_->totals;
     const double rest = length_ - from_;
@@ -67,6 +69,9 @@ class Uniformisation final : public Stepper {
     if (!leaping_) span_ = is_far ? jumps_ / pace_ : rest;
     leaping_ ? leap() : sum_series();
     for (size_t t = 0; t < gains_.size(); ++t) position_->totals[t] = total_after(t, span_);
+    // Only a leap could still finish in time, and the wait for one is given a tenth of the work.
+    const double foreseen = (work_before - work_left_) * (rest - span_) / span_;
+    if (!leaping_ && foreseen > work_left_ && work_left_ < patience_) throw Outworked{};
     jumps_ = std::min(2 * jumps_, 4096.0);
     return reached_ = span_ == rest ? length_ : from_ + span_;
   }
@@ -208,6 +213,7 @@ class Uniformisation final : public Stepper {
   Budget& budget_;
   double floor_;
   double work_left_;
+  double patience_;
   Vector outflow_;
   std::vector<int32_t> furthest_;
   double pace_ = 0;      // the uniform rate of jumps

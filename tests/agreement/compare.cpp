@@ -1,0 +1,120 @@
+#include "tests/agreement/compare.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "compiler/kernel/simulate.h"
+#include "compiler/markov/markov.h"
+
+namespace nines::agreement {
+namespace {
+
+constexpr int64_t missions = 40'000;
+
+std::string shown(const Estimate& e) {
+  return fmt::format("{:.9g} [{:.9g}, {:.9g}]{}", e.value, e.low, e.high,
+                     e.shortfall.empty() ? "" : " (" + e.shortfall + ")");
+}
+
+// A chain that is only too dear for this test is no fault.
+markov::Outcome solved(const model::Model& model, bool lump) {
+  return markov::solve(model, {.max_states = 1500, .lump = lump, .time_limit = 2});
+}
+
+bool is_answered(const markov::Outcome& outcome, size_t q, const model::Model& model,
+                 Findings& findings) {
+  const auto& refusal = outcome.refusals[q];
+  if (refusal && refusal->kind != markov::Refusal::Kind::not_markov) return false;
+  if (outcome.estimates[q].shortfall.empty()) return true;
+  findings.faults.push_back(
+      fmt::format("{}: the chain gives {}", model.queries[q].text, shown(outcome.estimates[q])));
+  return false;
+}
+
+// Simulation cannot reach a time that is very long, nor tell a slope at a kink.
+bool suits_simulation(const model::Query& query, const Estimate& exact) {
+  const bool is_time = query.kind == QueryKind::mttdl || query.kind == QueryKind::mtbdl ||
+                       query.kind == QueryKind::lifespan;
+  return !is_time || exact.value < 2000;
+}
+
+// About five standard errors, and what a few missions that were not seen could add.
+bool agrees(const model::Query& query, const Estimate& exact, const Estimate& simulated) {
+  const double unseen = (query.kind == QueryKind::data_lost ? 5e12 : 1) * 12.0 / missions;
+  const double below = simulated.value - simulated.low;
+  const double above = simulated.high - simulated.value;
+  const double slack =
+      (below + above < 1e-9 * std::abs(exact.value) || below + above == 0 ? unseen : 0) +
+      1e-6 * std::abs(exact.value);
+  return !(exact.value < simulated.value - 2.6 * below - slack) &&
+         !(exact.value > simulated.value + 2.6 * above + slack) && !std::isnan(simulated.value);
+}
+
+struct Way {
+  std::string name;
+  std::string cpu;
+  simulate::Options options{.missions = missions, .rare_sampling = false, .time_limit = 10};
+};
+
+std::vector<Way> ways_to_simulate() {
+  std::vector<Way> ways{{"cpu baseline", "baseline"}};
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx2")) ways.push_back({"cpu avx2", "avx2"});
+  if (__builtin_cpu_supports("avx512dq")) ways.push_back({"cpu avx512", "avx512"});
+#endif
+  for (const std::string& pass : kernel::pass_names()) {
+    ways.push_back({"without " + pass});
+    ways.back().options.disabled_passes = {pass};
+  }
+  ways.push_back({"rare-event sampling"});
+  ways.back().options.rare_sampling = true;
+  return ways;
+}
+
+}  // namespace
+
+void compare_chains(const model::Model& model, Findings& findings) {
+  const markov::Outcome lumped = solved(model, true);
+  const markov::Outcome whole = solved(model, false);
+  for (size_t q = 0; q < model.queries.size(); ++q) {
+    if (!is_answered(lumped, q, model, findings) || !is_answered(whole, q, model, findings))
+      continue;
+    const Estimate& a = lumped.estimates[q];
+    const Estimate& b = whole.estimates[q];
+    ++findings.compared;
+    if (a.low <= b.high && b.low <= a.high) continue;
+    findings.faults.push_back(
+        fmt::format("{}: lumped {}, unlumped {}", model.queries[q].text, shown(a), shown(b)));
+  }
+}
+
+void compare_engines(const model::Model& model, uint64_t seed, Findings& findings) {
+  const markov::Outcome outcome = solved(model, true);
+  model::Model asked = model;
+  asked.measures.clear();
+  asked.queries.clear();
+  std::vector<Estimate> exact;
+  for (size_t q = 0; q < model.queries.size(); ++q) {
+    const Estimate& estimate = outcome.estimates[q];
+    if (!estimate.shortfall.empty() || !suits_simulation(model.queries[q], estimate)) continue;
+    asked.queries.push_back(model.queries[q]);
+    exact.push_back(estimate);
+  }
+  if (exact.empty()) return;
+  for (Way& way : ways_to_simulate()) {
+    way.options.seed = seed;
+    const auto simulated = kernel::run(asked, *kernel::jit_kernels(way.cpu), way.options).estimates;
+    for (size_t q = 0; q < exact.size(); ++q) {
+      if (!simulated[q].trusted) continue;
+      ++findings.compared;
+      if (agrees(asked.queries[q], exact[q], simulated[q])) continue;
+      findings.faults.push_back(fmt::format("{}: the chain gives {:.9g}; {} gives {}",
+                                            asked.queries[q].text, exact[q].value, way.name,
+                                            shown(simulated[q])));
+    }
+  }
+}
+
+}  // namespace nines::agreement

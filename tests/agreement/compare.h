@@ -1,0 +1,22 @@
+// One model, answered in every way there is.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "compiler/model/model.h"
+
+namespace nines::agreement {
+
+struct Findings {
+  std::vector<std::string> faults;
+  int compared = 0;  // pairs of estimates
+};
+
+// The lumped chain against the unlumped one, which also has no shortcut for loops.
+void compare_chains(const model::Model& model, Findings& findings);
+// The chain against the plain kernel, for each instruction set and without each pass, and against
+// rare-event sampling.
+void compare_engines(const model::Model& model, uint64_t seed, Findings& findings);
+
+}  // namespace nines::agreement

@@ -1,0 +1,1 @@
+nines_test(markov nines_markov nines_elaborate)
