@@ -1,8 +1,9 @@
 // The Nines language. Where a declaration may stand is checked after parsing, for better messages.
 grammar Nines;
 
-// A NAME that follows a NUMBER on its line becomes a UNIT between the lexer and the parser.
-tokens { UNIT }
+// Between the lexer and the parser, a NAME that follows a NUMBER on its line becomes a UNIT, and the
+// NAME `assert` before a STRING becomes ASSERT.
+tokens { UNIT, ASSERT }
 
 file : (declaration | ';')* EOF ;
 
@@ -19,10 +20,12 @@ declaration
   | keyword='on' value=expr loop? body
   | keyword='loss' title=STRING? 'when' guard=expr ('amount' amount=expr)?
   | keyword='require' (title=STRING ':')? value=expr
+  | keyword=ASSERT title=STRING ':' value=expr
   ;
 
 parameters : '(' (items+=parameter (',' items+=parameter)* ','?)? ')' ;
-parameter : name=NAME (':' type=(NAME | 'rate' | 'device'))? ('=' fallback=expr)? ;
+parameter : name=NAME (':' type=(NAME | 'rate' | 'device' | 'layout' | 'policy'))?
+  ('=' fallback=expr)? ;
 
 loop : 'for' name=NAME 'in' list=expr ;
 
@@ -93,7 +96,7 @@ AT_MOST : '<=' | '\u2264' ;
 AT_LEAST : '>=' | '\u2265' ;
 
 NUMBER : (DIGITS ('.' DIGITS)? | '.' DIGITS) ([eE] ('+' | DASH)? DIGITS)? ;
-NAME : [\p{L}_] [\p{L}\p{M}\p{Nd}_\u2080-\u2089]* ;
+NAME : LETTER (LETTER | [0-9\u2080-\u2089])* ;
 STRING
   : '"' (ESCAPE | ~["\\\r\n])* '"'
   | ('"' | CURLY) (ESCAPE | ~["\\\r\n\u201C-\u201E])* ('"' | CURLY)
@@ -109,6 +112,12 @@ SINGLE_QUOTED : ['\u2018\u2019] ~['\u2018\u2019\r\n]* ['\u2018\u2019] ;
 UNCLOSED_STRING : ('"' | CURLY) (ESCAPE | ~["\\\r\n\u201C-\u201E])* ;
 STRAY : . ;
 
+// The blocks of Unicode that hold letters. Reading \p{L} would cost milliseconds at every start.
+fragment LETTER
+  : [A-Za-z_\u00AA\u00B5\u00BA\u00C0-\u00D6\u00D8-\u00F6\u00F8-\u1FFF\u2090-\u209C\u2102-\u214E]
+  | [\u2C00-\u2DFF\u3005\u3041-\uD7FF\uF900-\uFDFF\uFE70-\uFEFC\uFF21-\uFF3A\uFF41-\uFF5A]
+  | [\uFF66-\uFFDC\u{10000}-\u{1EFFF}\u{20000}-\u{3FFFF}]
+  ;
 fragment DASH : [\-\u2212\u2010-\u2013] ;
 fragment CURLY : [\u201C-\u201E] ;
 fragment ESCAPE : '\\' ~[\r\n] ;

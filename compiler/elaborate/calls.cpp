@@ -79,6 +79,7 @@ Value call_function(const syntax::Expr& call, const Definition& callee, const Sc
   const syntax::Declaration& function = *callee.declaration;
   Place place = scope.place(call.span);
   forbid_recursion(function, scope, place);
+  scope.context.called.insert(&function);
   std::vector<Thunk*> arguments = live_arguments(call, callee, scope);
   Scope& inner = scope.context.module_scope(*callee.module);
   inner.caller = std::make_shared<const Place>(place);

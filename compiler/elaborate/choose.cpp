@@ -218,7 +218,7 @@ Value select(const Expr& condition, const Value& a, const Value& b, const Place&
     return Object{p->instance, make(Op::select, {condition, p->member, q->member}, place)};
   }
   if (std::holds_alternative<None>(a) && std::holds_alternative<None>(b)) return a;
-  return std::make_shared<const EitherData>(EitherData{condition, a, b});
+  return make_either(condition, a, b);
 }
 
 Value branch(Context& c, const Expr& condition, const std::function<Value()>& a,

@@ -84,6 +84,8 @@ List clock_for(Context& c, const EventSet& set, const Operand& key) {
   std::vector<Segment> segments;
   for (int event : set.family->events) segments.push_back(keyed_clock(c, set, event, key));
   List found = make_list(std::move(segments), true);
+  if (!found->traits.reads_state && found->traits.free_binders.empty())
+    found = make_list(settled(c, found, key.place)->segments, true);
   if (found->segments.empty()) {
     fail(key.place, fmt::format("this is not in the list of the event `{}`",
                                 set.family->declaration->name.text));
@@ -137,7 +139,7 @@ std::vector<model::Counted> counted_firings(Context& c, const Operand& events) {
   std::vector<model::Counted> counted;
   counted.reserve(weights.size());
   for (const auto& [event, terms] : weights) {
-    counted.push_back({event, checked(combine(Op::sum, terms, events.place), events.place, {},
+    counted.push_back({event, checked(c, combine(Op::sum, terms, events.place), events.place, {},
                                       "the choice of events to count")});
   }
   return counted;

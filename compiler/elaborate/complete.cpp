@@ -25,7 +25,7 @@ class Completer {
       note_holders(event, c_.stretches[event].items.element, always());
     add_tallies();
     for (int event = 0; event < std::ssize(c_.stretches); ++event) {
-      if (is_false(c_.model.events[event].guard)) continue;
+      if (c_.failed || is_false(c_.model.events[event].guard)) continue;
       firing_.clear();
       c_.attempt(*c_.root, [&] { c_.model.events[event].body = whole_body(event, {}); });
     }

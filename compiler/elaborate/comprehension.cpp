@@ -58,8 +58,10 @@ class Comprehension {
   }
 
   bool stays_whole(const Segment& s) const {
-    if (!c_.model.queries.empty() && (mentions_query(s.element) || mentions_query(s.filter)))
-      return false;
+    if (!c_.model.queries.empty()) {
+      if (const auto* scalar = std::get_if<Scalar>(&s.element)) c_.spend_walking(scalar->expr);
+      if (mentions_query(s.element) || mentions_query(s.filter)) return false;
+    }
     bool is_long = s.range.count > longest_written_out;
     Traits traits = traits_of(s);
     if (traits.has_blueprint) return is_long;

@@ -143,9 +143,9 @@ int Context::cause_index(const std::string& name) {
   return static_cast<int>(found - model.causes.begin());
 }
 
-void Context::spend(int64_t steps, const Place& place) {
-  steps_ += steps;
-  if (steps_ <= limits::steps) return;
+void Context::spend(int64_t more, const Place& place) {
+  steps += more;
+  if (steps <= limits::steps) return;
   const Place* blamed = &place;
   for (auto at = running_.rbegin(); !blamed->file && at != running_.rend(); ++at)
     blamed = &(*at)->place;
@@ -157,6 +157,7 @@ void Context::report(const Failure& failure) {
   failed = true;
   const Diagnostic& diagnostic = failure.diagnostic;
   spend(steps_for_failure, diagnostic.place);
+  if (reports_only_types && !failure.of_types) return;
   if (diagnostic.message.empty() || errors.size() >= limits::errors) return;
   if (std::ranges::none_of(errors, [&](const Diagnostic& d) { return repeats(d, diagnostic); })) {
     errors.push_back(diagnostic);

@@ -18,6 +18,7 @@ struct Failure {
   Diagnostic diagnostic;  // with no message if the cause is reported elsewhere
   // It came of treating all members of a list alike, so taking them one by one may succeed.
   bool varies = false;
+  bool of_types = false;  // no parameter's number can be the cause
 };
 
 [[noreturn]] void fail(const Place& place, std::string message, std::string help = "");
@@ -135,7 +136,8 @@ class Context {
   // A query may come before the rule that names its cause, so this is checked at the end.
   int cause_asked(const std::string& name, const Place& place);
 
-  void spend(int64_t steps, const Place& place);
+  void spend(int64_t more, const Place& place);
+  void spend_walking(const Expr& e) { spend(static_cast<int64_t>(e->size / 16), e->place); }
   void report(const Failure& failure);
   // Runs one declaration's work and reports its failure, or asks for a split that may mend it.
   void attempt(const Instance& instance, const std::function<void()>& work);
@@ -145,6 +147,8 @@ class Context {
   Splits wanted_splits;
   std::vector<Diagnostic> errors;
   bool failed = false;
+  bool reports_only_types = false;
+  int64_t steps = 0;
 
   model::Model model;
   Instance* root = nullptr;
@@ -152,7 +156,9 @@ class Context {
   std::deque<EventFamily> families;
   std::deque<Stretch> stretches;
   std::vector<const Instance*> variable_owners;
+  std::vector<Expr> locals;  // what each holds
   std::vector<Postponed> postponed;
+  std::set<const syntax::Declaration*> called;  // functions, and blocks that were made
   std::map<const syntax::Declaration*, Thunk*> imported;
   std::set<std::string> named_causes;
   std::vector<std::pair<std::string, Place>> asked_causes;
@@ -169,7 +175,6 @@ class Context {
   std::deque<Scope> scopes_;
   std::vector<Range> binders_;
   std::vector<const Thunk*> running_;
-  int64_t steps_ = 0;
   int depth_ = 0;
 };
 

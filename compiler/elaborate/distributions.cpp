@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "compiler/elaborate/bounds.h"
 #include "compiler/elaborate/calls.h"
 #include "compiler/elaborate/lists.h"
 #include "compiler/model/names.h"
@@ -25,7 +26,7 @@ Scalar made(const Call& call, Family family, Exprs numbers, const Exprs& parts =
                  .operands = std::move(numbers),
                  .place = call.place});
   check_size(e, call.place);
-  call.context.spend(static_cast<int64_t>(e->size / 8), call.place);
+  call.context.spend(folding_steps(*e), call.place);
   if (auto constant = constant_distribution(e)) {
     if (auto found = flaw(*constant)) fail(call.place, *found);
   }
@@ -178,8 +179,6 @@ Value aged(const Call& call) {
 }
 
 Value property(const Call& call) {
-  constexpr int64_t steps_for_property = 100;  // it may integrate or solve
-  call.context.spend(steps_for_property, call.place);
   auto op = static_cast<Op>(call.builtin.variant);
   Exprs operands = {as_distribution(call[0], call.what(0))};
   if (op != Op::mean)
@@ -191,7 +190,9 @@ Value property(const Call& call) {
   Dimension dimension = op == Op::cdf      ? plain_dimension
                         : op == Op::hazard ? rate_dimension
                                            : time_dimension;
-  return Scalar{make(op, std::move(operands), call.place), dimension};
+  model::Node node{.op = op, .operands = std::move(operands), .place = call.place};
+  call.context.spend(folding_steps(node), call.place);
+  return Scalar{make(std::move(node)), dimension};
 }
 
 }  // namespace

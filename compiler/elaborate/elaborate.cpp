@@ -7,6 +7,7 @@
 #include "compiler/elaborate/measures.h"
 #include "compiler/elaborate/resolve.h"
 #include "compiler/elaborate/statements.h"
+#include "compiler/elaborate/unused.h"
 
 namespace nines {
 namespace elaborate {
@@ -26,6 +27,8 @@ void expand_program(Context& c) {
   expand(c, *c.root);
   add_measures(c);
   if (!c.failed) complete_events(c);
+  if (c.failed) note_changed_kinds(c);
+  check_unused(c);
 }
 
 // `f(1,5 h)` parses as two arguments, and is wrong only in what follows from that.
@@ -58,8 +61,10 @@ void note_decimal_comma(Diagnostic& error) {
 // Members are first treated alike. Where that fails, the model is expanded anew with them apart.
 model::Model expand_with_splits(const Program& program) {
   Splits splits;
+  int64_t steps = 0;
   while (true) {
     Context c(program, splits);
+    c.steps = steps;
     try {
       expand_program(c);
       if (!c.failed) return finish(c);
@@ -67,6 +72,7 @@ model::Model expand_with_splits(const Program& program) {
       c.errors.insert(c.errors.end(), limit.diagnostics().begin(), limit.diagnostics().end());
       c.wanted_splits.clear();
     }
+    steps = c.steps;
     size_t before = splits.size();
     splits.merge(c.wanted_splits);
     if (splits.size() == before) throw_errors(program, std::move(c.errors));

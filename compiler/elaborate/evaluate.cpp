@@ -2,8 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
+#include "compiler/elaborate/bounds.h"
 #include "compiler/elaborate/choose.h"
 #include "compiler/elaborate/events.h"
+#include "compiler/elaborate/limits.h"
 #include "compiler/elaborate/lists.h"
 
 namespace nines::elaborate {
@@ -15,12 +19,12 @@ bool is_range(const syntax::Expr& e) {
   return e.kind == ExprKind::binary && e.name.text.starts_with("..");
 }
 
-struct Bounds {
+struct Ends {
   Operand low;
   Operand high;
   bool inclusive = false;
 
-  Bounds(const syntax::Expr& range, const Scope& scope)
+  Ends(const syntax::Expr& range, const Scope& scope)
       : low(operand(range.operands[0], scope)),
         high(operand(range.operands[1], scope)),
         inclusive(range.name.text == "..") {}
@@ -42,13 +46,25 @@ struct Bounds {
   }
 };
 
-Value evaluate_range(const syntax::Expr& e, const Scope& scope, const Place& place) {
-  Bounds bounds(e, scope);
-  if (bounds.read_state()) {
-    fail(place, "the ends of a range must be constants, but these depend on the state",
-         "use the widest range with a filter: `for k in 0..most if k <= n`");
+// The widest that it can be, with a filter.
+List changing_range(Context& c, const Ends& ends, const Place& place) {
+  double low = std::ceil(bounds_of(c, as_quantity(ends.low, plain_dimension, "a range")).low);
+  double high = std::floor(bounds_of(c, as_quantity(ends.high, plain_dimension, "a range")).high);
+  if (!(std::abs(low) <= limits::list_length && std::abs(high) <= limits::list_length)) {
+    fail(place, "this range follows the state, and nothing limits its length",
+         "give it a limit, as in `0..min(n, 10)`");
   }
-  auto [first, count] = bounds.fixed();
+  List widest =
+      number_range(c, static_cast<int64_t>(low), static_cast<int64_t>(high - low) + 1, place);
+  std::vector<Segment> segments = widest->segments;
+  for (Segment& s : segments) s.filter = ends.contain(std::get<Scalar>(s.element).expr);
+  return make_list(std::move(segments));
+}
+
+Value evaluate_range(const syntax::Expr& e, const Scope& scope, const Place& place) {
+  Ends ends(e, scope);
+  if (ends.read_state()) return changing_range(scope.context, ends, place);
+  auto [first, count] = ends.fixed();
   return number_range(scope.context, first, count, place);
 }
 
@@ -72,11 +88,11 @@ Value evaluate_index(const syntax::Expr& e, const Scope& scope, Prefer prefer, c
     if (set && !is_range(inside)) return clock_for(c, *set, operand(inside, scope));
     List list = as_list(c, {value, whole.place}, "`[...]`");
     if (!is_range(inside)) return index_list(c, list, operand(inside, scope));
-    Bounds bounds(inside, scope);
-    if (bounds.read_state()) {
-      return items_where(c, list, [&](const Expr& x) { return bounds.contain(x); }, place);
+    Ends ends(inside, scope);
+    if (ends.read_state()) {
+      return items_where(c, list, [&](const Expr& x) { return ends.contain(x); }, place);
     }
-    auto [first, count] = bounds.fixed();
+    auto [first, count] = ends.fixed();
     return slice(c, list, first, count, scope.place(inside.span));
   };
   return distribute(c, whole.value, of_one, place);
@@ -146,6 +162,14 @@ Value evaluate_leaf(const syntax::Expr& e, const Scope& scope, const Place& plac
   }
 }
 
+void check_extent(const Traits& traits, const Place& place) {
+  if (traits.height > limits::depth)
+    refuse(place, fmt::format("these lists are nested more than {} deep", limits::depth));
+  if (traits.size <= limits::expression_size) return;
+  refuse(place,
+         fmt::format("written out, this list has more than {} items", limits::expression_size));
+}
+
 Value dispatch(const syntax::Expr& e, const Scope& scope, Prefer prefer, const Place& place) {
   switch (e.kind) {
     case ExprKind::name:
@@ -176,9 +200,11 @@ Value dispatch(const syntax::Expr& e, const Scope& scope, Prefer prefer, const P
 
 }  // namespace
 
-void check_folded(const Expr& e, const Place& place) {
+void check_folded(Context& c, const Expr& e, const Place& place) {
   if (e->op == Op::constant || e->reads_state || !e->free_binders.empty()) return;
-  if (e->type == Type::dist || mentions_query(e)) return;
+  if (e->type == Type::dist) return;
+  c.spend_walking(e);
+  if (mentions_query(e)) return;
   const model::Node* culprit = nullptr;
   visit(e, [&](const Expr& x) {
     if (!culprit && (x->op == Op::to_index || x->op == Op::distribution)) culprit = x.get();
@@ -197,7 +223,10 @@ Value evaluate(const syntax::Expr& e, const Scope& scope, Prefer prefer) {
   Value value = dispatch(e, scope, prefer, place);
   if (const auto* scalar = std::get_if<Scalar>(&value)) {
     check_size(scalar->expr, place);
-    if (e.kind == ExprKind::call || e.kind == ExprKind::index) check_folded(scalar->expr, place);
+    if (e.kind == ExprKind::call || e.kind == ExprKind::index)
+      check_folded(scope.context, scalar->expr, place);
+  } else {
+    check_extent(traits_of(value), place);
   }
   return value;
 }

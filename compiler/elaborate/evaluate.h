@@ -19,6 +19,6 @@ Value apply_operator(Context& c, std::string_view op, const Operand& a, const Op
 Scalar power(const Operand& base, const Operand& exponent, const Place& place);
 
 // Fails for an expression that ought to have folded to a constant, saying what kept it.
-void check_folded(const Expr& e, const Place& place);
+void check_folded(Context& c, const Expr& e, const Place& place);
 
 }  // namespace nines::elaborate

@@ -94,7 +94,7 @@ class EventWriter {
   }
 
   Expr finished(const Expr& e, const Place& place, Allowed allowed, std::string_view what) {
-    return checked(rebased(e), place, allowed, what);
+    return checked(c_, rebased(e), place, allowed, what);
   }
 
   Expr guard() {
@@ -176,8 +176,8 @@ void handle(Context& c, const Instance& instance, const syntax::Declaration& d,
     Segment source = open(c, each);
     const auto& clock = std::get<Clock>(source.element);
     Range members = c.model.events[clock.event].members;
-    Expr filter =
-        checked(both(items.filter, source.filter), place, {.state = true}, "the list of an `on`");
+    Expr filter = checked(c, both(items.filter, source.filter), place, {.state = true},
+                          "the list of an `on`");
     Match match(c, {instance.members, items.range, source.range}, clock.member,
                 model::bound(members.binder), members);
     append(c.stretches[clock.event].handlers, match.run(filter, body, place));

@@ -33,7 +33,6 @@ class Finisher {
   explicit Finisher(Context& c) : c_(c), m_(std::move(c.model)) {}
 
   model::Model run() {
-    m_.local_count = 0;
     order_events();
     for (model::Variable& variable : m_.variables) {
       variable.binder = rebind(variable.binder);

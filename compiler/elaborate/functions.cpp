@@ -190,6 +190,21 @@ Value age_of(const Call& call) {
   return distribute(call.context, x.value, of_one, call.place);
 }
 
+Value has_member(const Call& call) {
+  Operand x = call[0];
+  Operand name = call[1];
+  const auto* text = std::get_if<Text>(&name.value);
+  if (!text) mismatch(name, call.what(1), "a string");
+  auto of_one = [&](const Value& value) {
+    const auto* object = std::get_if<Object>(&value);
+    if (!object) mismatch({value, x.place}, call.what(0), "a device, a layout or a policy");
+    const Scope& scope = *object->instance->scope;
+    return Scalar{
+        model::boolean(scope.values.contains(text->text) || scope.events.contains(text->text))};
+  };
+  return distribute(call.context, x.value, of_one, call.place);
+}
+
 Value progress_of(const Call& call) {
   return progress(call.context, operand(*call.arguments[0], call.scope, Prefer::event), call.place);
 }
@@ -246,6 +261,7 @@ std::span<const Builtin> function_builtins() {
       {"min", {"..."}, 1, reduce_numbers, static_cast<int>(Op::least)},
       {"max", {"..."}, 1, reduce_numbers, static_cast<int>(Op::greatest)},
       {"decodable", {"matrix", "erased"}, 2, is_decodable},
+      {"has", {"device", "member"}, 2, has_member},
       {"age", {"device"}, 1, age_of},
       {"progress", {"event"}, 1, progress_of},
       {"chance", {"p"}, 1, draw_chance},

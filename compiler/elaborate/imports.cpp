@@ -63,7 +63,7 @@ class Importer {
   void add_override(std::deque<Override>& list, std::string_view flag, const Binding& binding) {
     try {
       auto source = syntax::make_source(fmt::format("{} {}", flag, binding.name), binding.source);
-      list.push_back({binding.name, {.source = source}, syntax::parse_expression(source)});
+      list.push_back({binding.name, source, syntax::parse_expression(source)});
     } catch (const ModelError& error) {
       keep(error);
     }

@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "compiler/elaborate/bounds.h"
 #include "compiler/elaborate/evaluate.h"
 #include "compiler/elaborate/events.h"
+#include "compiler/elaborate/lists.h"
 #include "compiler/elaborate/measures.h"
 #include "compiler/elaborate/statements.h"
 
@@ -33,7 +35,7 @@ Value make_variable(Context& c, Instance& instance, const syntax::Declaration& d
   model::Variable variable{
       .name = d.name.text,
       .type = scalar->expr->type,
-      .initial = checked(scalar->expr, first.place, {}, "the first value of a `var`"),
+      .initial = checked(c, scalar->expr, first.place, {}, "the first value of a `var`"),
       .dimension = scalar->dimension,
       .place = instance.scope->place(d.name.span)};
   if (const syntax::Declaration* type = scalar->enumeration) {
@@ -79,12 +81,11 @@ Names* names_for(Context& c, Scope& scope, DeclarationKind kind) {
   }
 }
 
-// Also those in code that constants turn off, so that a query of them is 0 rather than an error.
-void name_causes(Context& c, const syntax::Body& body) {
+void name_causes_in(Context& c, const syntax::Body& body) {
   for (const syntax::Statement& s : body.statements) {
     if (s.cause) c.cause_named(s.cause->text);
-    name_causes(c, s.body);
-    if (s.otherwise) name_causes(c, *s.otherwise);
+    name_causes_in(c, s.body);
+    if (s.otherwise) name_causes_in(c, *s.otherwise);
   }
 }
 
@@ -96,19 +97,40 @@ void add_loss_rule(Context& c, const Instance& instance, const syntax::Declarati
                        .place = scope.place(d.span)};
   c.attempt(instance, [&] {
     Operand condition = operand(*d.guard, scope);
-    rule.condition =
-        checked(as_boolean(condition, "`when`"), condition.place, {.state = true}, "a `loss` rule");
+    rule.condition = checked(c, as_boolean(condition, "`when`"), condition.place, {.state = true},
+                             "a `loss` rule");
   });
   if (rule.condition && is_false(rule.condition)) return;
   if (d.amount) {
     Operand amount = operand(*d.amount, scope);
-    rule.amount = checked(amount_of(amount), amount.place, {.state = true}, "a `loss` rule");
+    rule.amount = checked(c, amount_of(amount), amount.place, {.state = true}, "a `loss` rule");
   }
   c.model.loss_rules.push_back(std::move(rule));
 }
 
+Expr at_start(Context& c, const Expr& e) {
+  c.spend(static_cast<int64_t>(e->size) + folding_steps(*e), e->place);
+  return rewrite(e, [&](const Expr& x) {
+    if (x->op != Op::variable) return x;
+    const model::Variable& variable = c.model.variables[x->id];
+    return substitute(c, variable.initial, variable.binder, x->operands[0]);
+  });
+}
+
+// False if it does not hold for some member of the instance.
+bool holds(Context& c, const Instance& instance, const syntax::Declaration& d) {
+  Operand x = operand(*d.value, *instance.scope);
+  Expr condition = checked(c, as_boolean(x, "`assert`"), x.place, {.state = true}, "an `assert`");
+  List members = make_list({{instance.members, always(), Scalar{at_start(c, condition)}}});
+  Expr all =
+      reduce(c, Op::all, members, [](const Value& v) { return std::get<Scalar>(v).expr; }, x.place);
+  check_folded(c, all, x.place);
+  if (!is_true(all)) c.report({{x.place, d.title->text}});
+  return is_true(all);
+}
+
 void expand_declaration(Context& c, Instance& instance, const syntax::Declaration& d) {
-  name_causes(c, d.body);
+  if (!is_block(d)) name_causes(c, d);
   auto declared = instance.declared.find(&d);
   if (declared != instance.declared.end() && d.kind != DeclarationKind::measure) {
     // The library's own names may use members that only some of its options need.
@@ -123,6 +145,12 @@ void expand_declaration(Context& c, Instance& instance, const syntax::Declaratio
 }
 
 }  // namespace
+
+void name_causes(Context& c, const syntax::Declaration& d) {
+  if (d.kind == DeclarationKind::loss && d.title) c.cause_named(d.title->text);
+  name_causes_in(c, d.body);
+  for (const syntax::Declaration& member : d.members) name_causes(c, member);
+}
 
 int birth_of(Context& c, Instance& instance) {
   if (!instance.birth) {
@@ -163,9 +191,16 @@ void expand(Context& c, Instance& instance) {
       c.attempt(instance, [&] { c.force(*instance.scope->values.at(parameter.name.text)); });
     }
   }
-  for (const syntax::Declaration& d :
-       instance.block ? instance.block->members : instance.scope->module->tree.declarations) {
-    c.attempt(instance, [&] { expand_declaration(c, instance, d); });
+  const auto& declarations =
+      instance.block ? instance.block->members : instance.scope->module->tree.declarations;
+  // What follows from a false assumption would only bury its message.
+  bool sound = true;
+  for (const syntax::Declaration& d : declarations) {
+    if (d.kind == DeclarationKind::assertion)
+      c.attempt(instance, [&] { sound &= holds(c, instance, d); });
+  }
+  for (const syntax::Declaration& d : declarations) {
+    if (sound) c.attempt(instance, [&] { expand_declaration(c, instance, d); });
   }
 }
 

@@ -10,6 +10,9 @@ void open_model(Context& c);
 // Goes through an instance's declarations and those of all that it holds, in order.
 void expand(Context& c, Instance& instance);
 
+// Also those in code that constants turn off, so that a query of them is 0 rather than an error.
+void name_causes(Context& c, const syntax::Declaration& d);
+
 // The hidden variable that holds the time of the last `renew`.
 int birth_of(Context& c, Instance& instance);
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/elaborate/bounds.h"
 #include "compiler/elaborate/choose.h"
 #include "compiler/elaborate/events.h"
 #include "compiler/elaborate/limits.h"
@@ -14,8 +15,6 @@ namespace {
 
 // Shorter lists of singles are simpler written out than as tables.
 constexpr size_t least_packed = 17;
-// A step of ConstantEvaluator costs about this much less than one of ours.
-constexpr double folding_discount = 12;
 
 Expr plus(const Expr& index, int64_t offset) {
   return make(Op::add, {index, model::index(offset)});
@@ -125,19 +124,15 @@ Expr reduce_segment(Context& c, Op op, const Segment& segment, const Expr& term,
   if (is_true(segment.filter) && segment.is_single()) return term;
   if (segment.is_single())
     return make(Op::select, {segment.filter, term, nothing_reduced(op)}, place);
-  bool folds = !term->reads_state && !segment.filter->reads_state &&
-               (!term->free_binders.empty() || !segment.filter->free_binders.empty()) &&
-               traits_of(Segment{segment.range, segment.filter, Scalar{term}}).free_binders.empty();
-  if (folds) {
-    double work = static_cast<double>(segment.range.count) * (term->size + segment.filter->size);
-    c.spend(static_cast<int64_t>(work / folding_discount), place);
-  }
-  return make({.op = op,
-               .type = term->type,
-               .id = segment.range.binder,
-               .count = segment.range.count,
-               .operands = {segment.range.first, segment.filter, term},
-               .place = place});
+  model::Node node{.op = op,
+                   .type = term->type,
+                   .id = segment.range.binder,
+                   .count = segment.range.count,
+                   .operands = {segment.range.first, segment.filter, term},
+                   .place = place};
+  Traits traits = traits_of(Segment{segment.range, segment.filter, Scalar{term}});
+  if (!traits.reads_state && traits.free_binders.empty()) c.spend(folding_steps(node), place);
+  return make(std::move(node));
 }
 
 }  // namespace
@@ -324,7 +319,9 @@ List flat_map(Context& c, const List& list, const std::function<Value(const Valu
     List inner = as_list(c, {result, place}, "this");
     c.spend(std::ssize(inner->segments), place);
     if (outer.is_single()) return append_where(segments, inner, outer.filter);
-    if (inner->segments.size() == 1)
+    // A draw for each outer item must not become one for each inner item.
+    bool draws = c.draws > 0 && mentions(outer.filter, Op::chance);
+    if (inner->segments.size() == 1 && outer.range.count > 1 && !draws)
       return segments.push_back(joined(c, outer, inner->segments[0], place));
     if (inner->segments.empty()) return;
     unroll(c, {outer.range, outer.filter, inner}, place, [&](const Segment& one) {

@@ -67,6 +67,7 @@ Value enum_label(const EnumType& type, const std::string& name, const Place& pla
   const Scope& scope = *object.instance->scope;
   std::vector<std::string> members;
   for (const Names* names : {&scope.values, &scope.events}) {
+    if (prefer == Prefer::event && names == &scope.values) continue;
     for (const auto& entry : *names) {
       if (!entry.first.starts_with('_')) members.emplace_back(entry.first);
     }

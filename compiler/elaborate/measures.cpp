@@ -29,7 +29,7 @@ const Override* setting_for(const Context& c, const std::string& name) {
 
 Operand override_value(Context& c, const Override& given) {
   Scope& scope = c.inner_scope(*c.root->scope);
-  scope.source = given.module.source;
+  scope.source = given.source;
   return operand(given.value, scope);
 }
 
@@ -43,16 +43,16 @@ std::optional<Value> bare_label(Context& c, const syntax::Declaration& parameter
   const std::string& name = setting.value.name.text;
   bool is_label = std::ranges::count(scalar->enumeration->labels, name, &syntax::Name::text) > 0;
   if (!is_label && c.root->scope->values.contains(name)) return std::nullopt;
-  Place place{setting.module.source, setting.value.span.begin, setting.value.span.end};
+  Place place{setting.source, setting.value.span.begin, setting.value.span.end};
   return member_of(c, EnumType{scalar->enumeration}, name, Prefer::value, place);
 }
 
 model::Parameter describe_parameter(Context& c, const syntax::Declaration& d) {
   const Value& value = c.force(*c.root->declared.at(&d));
   const Override* setting = setting_for(c, d.name.text);
-  Place source =
-      setting ? Place{setting->module.source, setting->value.span.begin, setting->value.span.end}
-              : c.root->scope->place(d.value->span);
+  Place source = setting
+                     ? Place{setting->source, setting->value.span.begin, setting->value.span.end}
+                     : c.root->scope->place(d.value->span);
   model::Parameter parameter{d.name.text, text_at(source), kind_name(value)};
   parameter.place = c.root->scope->place(d.name.span);
   const auto* scalar = std::get_if<Scalar>(&value);
@@ -70,15 +70,15 @@ model::Parameter describe_parameter(Context& c, const syntax::Declaration& d) {
   return parameter;
 }
 
-Scalar measured_number(const Operand& x) {
+Scalar measured_number(Context& c, const Operand& x) {
   bool is_flag = kind_name(x.value) == "bool";
   if (!is_flag && !is_number(x.value)) {
     mismatch(x, "a measure", "a number or a list of numbers", unit_help(x, time_dimension));
   }
   Scalar result = std::get<Scalar>(x.value);
   if (is_flag) result.expr = make(Op::to_number, {result.expr});
-  result.expr = checked(result.expr, x.place, {.queries = true}, "a measure");
-  check_folded(result.expr, x.place);
+  result.expr = checked(c, result.expr, x.place, {.queries = true}, "a measure");
+  check_folded(c, result.expr, x.place);
   if (result.expr->op == Op::constant && std::isnan(result.expr->value)) {
     fail(x.place, "this is not a number",
          "look for 0 / 0, or the root or logarithm of a negative number");
@@ -91,7 +91,7 @@ void add_measure(Context& c, const std::string& name, const Operand& x) {
   model::Measure measure{.name = name, .is_list = list != nullptr, .place = x.place};
   std::optional<Scalar> type;
   for (const Value& item : list ? items_of(c, *list, x.place) : std::vector{x.value}) {
-    Scalar number = measured_number({item, x.place});
+    Scalar number = measured_number(c, {item, x.place});
     auto common = type ? common_type(*type, number) : number;
     if (!common) {
       fail(x.place,
@@ -117,7 +117,8 @@ std::string on_one_line(std::string_view text) {
 
 void add_requirement(Context& c, const syntax::Declaration& d) {
   Operand x = operand(*d.value, *c.root->scope);
-  Expr condition = checked(as_boolean(x, "`require`"), x.place, {.queries = true}, "a requirement");
+  Expr condition =
+      checked(c, as_boolean(x, "`require`"), x.place, {.queries = true}, "a requirement");
   c.model.requirements.push_back(
       {d.title ? d.title->text : on_one_line(text_at(x.place)), condition, x.place});
 }
@@ -163,6 +164,23 @@ void add_parameters(Context& c) {
     c.report({{{},
                fmt::format("{} has no parameter `{}`", c.root->scope->source->name, setting.name),
                help}});
+  }
+}
+
+void note_changed_kinds(Context& c) {
+  for (const syntax::Declaration& d : file_declarations(c)) {
+    if (d.kind != DeclarationKind::param || !setting_for(c, d.name.text) || c.errors.empty())
+      continue;
+    try {
+      const Value& set = c.force(*c.root->declared.at(&d));
+      Value written = evaluate(*d.value, *c.root->scope);
+      if (kind_name(set) == kind_name(written)) continue;
+      c.errors[0].notes.push_back(fmt::format(
+          "`{}` is set to {}, where the model has {}: `{}`", d.name.text, describe(set),
+          describe(written), on_one_line(text_at(c.root->scope->place(d.value->span)))));
+    } catch (const Failure&) {
+      continue;  // it has its own error
+    }
   }
 }
 

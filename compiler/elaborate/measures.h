@@ -9,5 +9,7 @@ namespace nines::elaborate {
 Value parameter_value(Context& c, const syntax::Declaration& parameter);
 void add_parameters(Context& c);
 void add_measures(Context& c);
+// A setting of another kind than the model's own value is the likely cause of its errors.
+void note_changed_kinds(Context& c);
 
 }  // namespace nines::elaborate

@@ -47,7 +47,7 @@ const std::deque<Module>& library();
 // An expression from the command line.
 struct Override {
   std::string name;
-  Module module;
+  syntax::Source source;
   syntax::Expr value;
 };
 

@@ -13,6 +13,15 @@ bool uses(const Expr& e, int binder) { return std::ranges::binary_search(e->free
 // A `chance` that has not been through here yet.
 bool is_draw(const Expr& e) { return e->op == Op::chance && e->count > 0; }
 
+// Whether each turn of the loop has a draw of its own.
+bool differs_with(const Expr& draw, int binder) {
+  return std::any_of(draw->operands.begin() + 1, draw->operands.end(), [&](Expr turn) {
+    while ((turn->op == Op::add || turn->op == Op::subtract) && !uses(turn->operands[1], binder))
+      turn = Expr(turn->operands[0]);
+    return turn->op == Op::bound && turn->id == binder;
+  });
+}
+
 // How often each draw stands in an expression.
 struct Draws {
   std::unordered_map<uint64_t, int> copies;    // by hash
@@ -30,13 +39,14 @@ struct Draws {
 }  // namespace
 
 Expr Moment::local_for(const Expr& e) {
-  int local = c_.model.local_count++;
+  int local = static_cast<int>(c_.locals.size());
+  c_.locals.push_back(e);
   body_.push_back({model::Let{local, e}, place_});
   return make({.op = Op::local, .type = e->type, .id = local});
 }
 
 Expr Moment::drawn_once(const Expr& e, bool hoist_all, int loop) {
-  c_.spend(static_cast<int64_t>(e->size / 8), place_);
+  c_.spend_walking(e);
   if (c_.draws == 0 || !e->reads_state) return e;
   Draws draws(e);
   if (draws.copies.empty()) return e;
@@ -56,16 +66,16 @@ Expr Moment::drawn_once(const Expr& e, bool hoist_all, int loop) {
     for (const auto& [draw, local] : hoisted_) {
       if (same(draw, x)) return local;
     }
-    auto own_loops =
-        static_cast<size_t>(std::ranges::count_if(loops, [&](int b) { return uses(x, b); }));
-    bool repeated = own_loops < loops.size() || draws.copies[x->hash] > 1 ||
+    bool in_loop = std::ranges::any_of(loops, [&](int b) { return uses(x, b); });
+    bool repeated = !std::ranges::all_of(loops, [&](int b) { return differs_with(x, b); }) ||
+                    draws.copies[x->hash] > 1 ||
                     (draws.by_serial[x->count] > 1 && x->operands.size() > 1);
-    if (repeated && own_loops > 0) {
+    if (repeated && in_loop) {
       fail(x->place, "each member's draw would be needed more than once here",
            "draw them first: `let hits = [chance(p) for ...]`");
     }
     Expr draw = make(Op::chance, {walk(x->operands[0])}, x->place);
-    if (own_loops > 0 || !(repeated || hoist_all)) return draw;
+    if (in_loop || !(repeated || hoist_all)) return draw;
     c_.spend(std::ssize(hoisted_) / 8, place_);
     return hoisted_.emplace_back(x, local_for(draw)).second;
   };
@@ -74,7 +84,7 @@ Expr Moment::drawn_once(const Expr& e, bool hoist_all, int loop) {
 
 Expr Moment::ready(const Expr& e, const Place& place, int loop) {
   return drawn_once(
-      checked(e, place, {.state = true, .clocks = true, .chance = true}, "a statement"), false,
+      checked(c_, e, place, {.state = true, .clocks = true, .chance = true}, "a statement"), false,
       loop);
 }
 
@@ -116,8 +126,7 @@ Value Moment::kept_pieces(const Value& value) {
   if (const auto* either = std::get_if<Either>(&value)) {
     Expr condition = piece((*either)->condition);
     Value first = kept_if(condition, (*either)->then_value);
-    return std::make_shared<const EitherData>(
-        EitherData{condition, first, kept_if(negation(condition), (*either)->else_value)});
+    return make_either(condition, first, kept_if(negation(condition), (*either)->else_value));
   }
   const auto* list = std::get_if<List>(&value);
   if (!list) return value;
@@ -152,7 +161,11 @@ List Moment::with_kept_items(const List& list) {
   bool changeable = std::ranges::any_of(list->segments, [](const Segment& s) {
     return s.range.first->reads_state || traits_of(s.element).reads_state;
   });
-  return changeable ? std::get<List>(kept_pieces(list)) : list;
+  if (changeable) return std::get<List>(kept_pieces(list));
+  // The two sides of an `if` between lists share its draw.
+  std::vector<Segment> segments = list->segments;
+  for (Segment& s : segments) s.filter = drawn_once(s.filter, true, s.range.binder);
+  return make_list(std::move(segments));
 }
 
 }  // namespace nines::elaborate

@@ -33,9 +33,10 @@ Dimension dimension_of(double time, double data, const Place& place) {
   }
   std::string x = describe(a.value);
   std::string y = describe(b.value);
-  if (op == "+") fail(place, fmt::format("cannot add {} and {}", x, y), help);
-  if (op == "-") fail(place, fmt::format("cannot subtract {} from {}", y, x), help);
-  fail(place, fmt::format("cannot compare {} with {}", x, y), help);
+  std::string message = fmt::format("cannot compare {} with {}", x, y);
+  if (op == "+") message = fmt::format("cannot add {} and {}", x, y);
+  if (op == "-") message = fmt::format("cannot subtract {} from {}", y, x);
+  throw Failure{.diagnostic = {place, message, help}, .of_types = true};
 }
 
 Scalar like_numbers(std::string_view op, const Operand& a, const Operand& b, const Place& place) {

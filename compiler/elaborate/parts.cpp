@@ -67,6 +67,7 @@ Instance& new_instance(Context& c, Instance& owner, const syntax::Declaration& m
                                                          .scope = &scope});
   scope.instance = &instance;
   scope.caller = std::make_shared<const Place>(blueprint->place);
+  c.called.insert(instance.block);
   owner.children.push_back(&instance);
   owner.made[&made_by].push_back(&instance);
   return instance;
@@ -129,7 +130,10 @@ class PartMaker {
     Operand given = operand(*part_.value, *owner_.scope);
     if (std::holds_alternative<List>(given.value)) return from_list(given, size);
     Blueprint blueprint = as_blueprint(given, true);
-    if (size == 0) return make_list({});
+    if (size == 0) {
+      name_causes(c_, *blueprint->block.declaration);
+      return make_list({});
+    }
     Range slots = c_.fresh({.first = model::index(0), .count = size});
     Segment devices = add_population({{slots, always(), blueprint}}, part_.size != nullptr, false);
     return part_.size ? make_list({devices}) : pick(c_, devices, 0).element;

@@ -26,7 +26,7 @@ Scalar ask(const Call& call, model::Query query, Dimension dimension) {
 double horizon(const Call& call, size_t i) {
   Operand t = call[i];
   std::string what = fmt::format("the time of `{}`", call.builtin.name);
-  Expr time = as_quantity(t, time_dimension, what);
+  Expr time = as_quantity(t, time_dimension, as_code(call.builtin.name));
   check_not_negative(time, time_dimension, t.place, what);
   return as_constant(time, t.place, what);
 }
@@ -81,7 +81,8 @@ Value observation(const Call& call) {
     throw Failure{{x.place, "a query is about the whole model, but this depends on the member"},
                   true};
   }
-  Expr observed = checked(value.expr, x.place, {.state = true}, as_code(call.builtin.name));
+  Expr observed =
+      checked(call.context, value.expr, x.place, {.state = true}, as_code(call.builtin.name));
   return ask(call, {.time = horizon(call, 1), .observed = observed}, value.dimension);
 }
 

@@ -288,7 +288,7 @@ bool resolve(Context& c, const Module& module, const syntax::File& tree) {
 }
 
 void resolve(Context& c, const Override& given) {
-  Resolver(c, c.program.files.front(), given.module.source).check_override(given.value);
+  Resolver(c, c.program.files.front(), given.source).check_override(given.value);
 }
 
 }  // namespace nines::elaborate

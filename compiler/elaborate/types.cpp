@@ -86,8 +86,10 @@ std::string describe_scalar(const Scalar& scalar) {
 
 std::string describe_list(const List& list) {
   if (list->segments.empty()) return "an empty list";
-  return fmt::format("a list in which {} is {}", span_of(list) == 1 ? "the item" : "an item",
-                     describe(list->segments[0].element));
+  const Value& item = list->segments[0].element;
+  std::string kind = is_distribution(item) ? "distribution" : kind_name(item);
+  return "a list of " +
+         (kind.ends_with('y') ? kind.substr(0, kind.size() - 1) + "ies" : kind + "s");
 }
 
 void fail_if_inexact(double value, const Place& place, std::string_view what) {
@@ -168,7 +170,9 @@ std::string kind_name(const Value& value) {
   }
   if (const syntax::Declaration* block = block_of(value)) return block->keyword.text;
   if (is_list(value)) return "list";
-  return std::holds_alternative<Text>(value) ? "string" : "none";
+  if (std::holds_alternative<Clock>(value)) return "event";
+  if (std::holds_alternative<None>(value)) return "none";
+  return std::holds_alternative<Text>(value) ? "string" : "value";
 }
 
 bool is_number(const Value& value) {
@@ -183,6 +187,7 @@ void mismatch(const Operand& x, std::string_view what, std::string_view wanted, 
                    std::move(help)}};
   const auto* either = std::get_if<Either>(&x.value);
   failure.varies = either && !(*either)->condition->reads_state;
+  failure.of_types = true;
   throw Failure(failure);
 }
 
@@ -195,13 +200,12 @@ std::string unit_help(const Operand& x, Dimension wanted) {
   if (text.empty() || text.size() > 40 || text.find('\n') != std::string::npos) return "";
   bool literal = text.find_first_not_of("0123456789._eE") == std::string::npos && text[0] <= '9';
   bool simple = text.find_first_of("+-*/") == std::string::npos && !text.starts_with("if ");
+  if (has != plain_dimension && std::ranges::count(text, '/') > 1)
+    return "`a / b/s` is `(a / b) / s`: put a bandwidth in parentheses";
   if (has != plain_dimension && has == Dimension{-wanted.time, -wanted.data}) {
     return fmt::format("did you mean `1 / {}`?", simple ? text : "(" + text + ")");
   }
-  if (has != plain_dimension || !named(wanted)) {
-    bool divides_twice = std::ranges::count(text, '/') > 1;
-    return divides_twice ? "`a / b/s` is `(a / b) / s`: put a bandwidth in parentheses" : "";
-  }
+  if (has != plain_dimension || !named(wanted)) return "";
   std::string_view unit = named(wanted)->unit;
   if (wanted == rate_dimension && simple) {
     return fmt::format("add a unit: `{} {}`", text, text.ends_with('%') ? "/ y" : unit);
@@ -273,8 +277,8 @@ std::optional<Scalar> common_type(const Scalar& a, const Scalar& b) {
 }
 
 std::vector<std::string> builtin_types() {
-  return {"bool",      "int",  "real", "time",   "rate",   "size",
-          "bandwidth", "dist", "list", "device", "devices"};
+  return {"bool", "int",  "real",   "time",    "rate",   "size",  "bandwidth",
+          "dist", "list", "device", "devices", "layout", "policy"};
 }
 
 bool is_builtin_type(std::string_view name) {
@@ -297,6 +301,12 @@ Value conform(const Operand& x, const syntax::Parameter& parameter, const Defini
     if (!every_branch(x.value, is_list)) mismatch(x, what, "a list");
   } else if (type == "device") {
     if (!is_device(x.value)) mismatch(x, what, "a device");
+  } else if (type == "layout" || type == "policy") {
+    auto fits = [&](const Value& v) {
+      return kind_name(v) == type || std::holds_alternative<None>(v);
+    };
+    if (!every_branch(x.value, fits))
+      mismatch(x, what, "a " + type, "name one with `use NAME = ...`");
   } else if (type != "devices") {
     return conform_to_enum(x, what, type, *callee.module);
   } else if (!every_branch(x.value, is_device_list)) {
@@ -312,8 +322,10 @@ Expr placed(const Expr& e, const Place& place) {
   return node;
 }
 
-Expr checked(const Expr& e, const Place& place, Allowed allowed, std::string_view what) {
+Expr checked(Context& c, const Expr& e, const Place& place, Allowed allowed,
+             std::string_view what) {
   check_size(e, place);
+  c.spend_walking(e);
   const model::Node* found = first_forbidden(e, allowed);
   if (!found) return placed(e, place);
   if (found->op == Op::query) {

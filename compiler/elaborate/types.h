@@ -58,7 +58,7 @@ struct Allowed {
 
 // The expression with `place` as its own, which errors at run time will show.
 Expr placed(const Expr& e, const Place& place);
-Expr checked(const Expr& e, const Place& place, Allowed allowed, std::string_view what);
+Expr checked(Context& c, const Expr& e, const Place& place, Allowed allowed, std::string_view what);
 // Fails for a constant that is negative or not finite.
 void check_not_negative(const Expr& e, Dimension dimension, const Place& place,
                         std::string_view what);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/elaborate/bounds.h"
 #include "compiler/elaborate/choose.h"
 #include "compiler/elaborate/context.h"
 
@@ -25,10 +26,21 @@ void absorb(Traits& into, const Traits& more) {
   into.reads_state |= more.reads_state;
   into.has_blueprint |= more.has_blueprint;
   into.has_devices |= more.has_devices;
+  into.size += more.size;
+  into.height = std::max(into.height, more.height + 1);
 }
 
 Traits traits_of_member(const Expr& member) {
   return {member->free_binders, member->reads_state, false, true};
+}
+
+// What a constant in place of the binder makes constant is folded at once.
+int64_t steps_once_constant(const Expr& e, int binder) {
+  if (!std::ranges::binary_search(e->free_binders, binder)) return 0;
+  if (!e->reads_state && e->free_binders.size() == 1) return folding_steps(*e);
+  int64_t steps = 0;
+  for (const Expr& operand : e->operands) steps += steps_once_constant(operand, binder);
+  return steps;
 }
 
 Blueprint substitute_arguments(Context& c, const Blueprint& blueprint, int binder,
@@ -90,6 +102,15 @@ List list_of(std::vector<Value> items) {
   return make_list(std::move(segments));
 }
 
+Either make_either(Expr condition, Value then_value, Value else_value) {
+  Traits traits;
+  absorb(traits, condition);
+  absorb(traits, traits_of(then_value));
+  absorb(traits, traits_of(else_value));
+  return std::make_shared<const EitherData>(EitherData{std::move(condition), std::move(then_value),
+                                                       std::move(else_value), std::move(traits)});
+}
+
 int64_t span_of(const List& list) { return list->ends.empty() ? 0 : list->ends.back(); }
 
 Traits traits_of(const Value& value) {
@@ -99,12 +120,7 @@ Traits traits_of(const Value& value) {
   if (const auto* clock = std::get_if<Clock>(&value)) return traits_of_member(clock->member);
   if (const auto* set = std::get_if<EventSet>(&value)) return traits_of_member(set->owner);
   if (const auto* list = std::get_if<List>(&value)) return (*list)->traits;
-  if (const auto* either = std::get_if<Either>(&value)) {
-    Traits traits = traits_of((*either)->then_value);
-    absorb(traits, traits_of((*either)->else_value));
-    absorb(traits, (*either)->condition);
-    return traits;
-  }
+  if (const auto* either = std::get_if<Either>(&value)) return (*either)->traits;
   return {.has_blueprint = std::holds_alternative<Blueprint>(value)};
 }
 
@@ -116,9 +132,9 @@ Traits traits_of(const Segment& segment) {
   return traits;
 }
 
-bool mentions_query(const Expr& e) {
-  return e->op == Op::query ||
-         std::ranges::any_of(e->operands, [](const Expr& x) { return mentions_query(x); });
+bool mentions(const Expr& e, Op op) {
+  return e->op == op ||
+         std::ranges::any_of(e->operands, [&](const Expr& x) { return mentions(x, op); });
 }
 
 bool mentions_query(const Value& value) {
@@ -133,6 +149,7 @@ Expr substitute(Context& c, const Expr& e, int binder, const Expr& replacement) 
   if (!std::ranges::binary_search(e->free_binders, binder)) return e;
   if (replacement->op == Op::bound && replacement->id == binder) return e;
   c.spend(static_cast<int64_t>(e->size), e->place);
+  if (replacement->op == Op::constant) c.spend(steps_once_constant(e, binder), e->place);
   Expr result = model::substitute(e, binder, replacement);
   check_size(result, e->place);
   return result;

@@ -75,11 +75,21 @@ using Either = std::shared_ptr<const EitherData>;
 using Value =
     std::variant<None, Scalar, Text, EnumType, Object, Blueprint, Clock, EventSet, List, Either>;
 
+struct Traits {
+  std::vector<int> free_binders;  // in rising order
+  bool reads_state = false;
+  bool has_blueprint = false;  // whose arguments are not known yet, so they may use any binder
+  bool has_devices = false;    // or events
+  uint64_t size = 1;           // of the lists and choices in it, counted as a tree
+  int height = 1;
+};
+
 // An `if` between values that no single expression can hold, such as devices of two arrays.
 struct EitherData {
   Expr condition;
   Value then_value;
   Value else_value;
+  Traits traits;
 };
 
 // A stretch of a list: `element` for each index of `range` at which `filter` holds. A single item
@@ -90,13 +100,6 @@ struct Segment {
   Value element;
 
   bool is_single() const { return range.binder < 0; }
-};
-
-struct Traits {
-  std::vector<int> free_binders;  // in rising order
-  bool reads_state = false;
-  bool has_blueprint = false;  // whose arguments are not known yet, so they may use any binder
-  bool has_devices = false;    // or events
 };
 
 struct ListData {
@@ -118,12 +121,14 @@ Expr negation(const Expr& e);
 Segment single(Value element, Expr filter = always());
 List make_list(std::vector<Segment> segments, bool one_event = false);
 List list_of(std::vector<Value> items);
+Either make_either(Expr condition, Value then_value, Value else_value);
 // Counting filtered items too.
 int64_t span_of(const List& list);
 
 Traits traits_of(const Value& value);
 Traits traits_of(const Segment& segment);
-bool mentions_query(const Expr& e);
+bool mentions(const Expr& e, Op op);
+inline bool mentions_query(const Expr& e) { return mentions(e, Op::query); }
 bool mentions_query(const Value& value);
 
 // These do nothing for `no_binder`.

@@ -105,6 +105,7 @@ enum class DeclarationKind {
   on,
   loss,
   require,
+  assertion,
 };
 
 struct Declaration {

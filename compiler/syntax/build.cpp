@@ -15,7 +15,7 @@ namespace {
 DeclarationKind kind_of(std::string_view keyword) {
   constexpr auto in_order = std::to_array<std::string_view>(
       {"import", "param", "let", "var", "measure", "fn", "enum", "device", "layout", "policy",
-       "part", "use", "event", "on", "loss", "require"});
+       "part", "use", "event", "on", "loss", "require", "assert"});
   return static_cast<DeclarationKind>(std::ranges::find(in_order, keyword) - in_order.begin());
 }
 

@@ -51,6 +51,24 @@ class Formatter {
     f_.expr(*e);
   }
 
+  // A long formula reads better from the start of a line.
+  void assigned(const Expr& value) {
+    bool is_formula = value.kind == ExprKind::conditional || value.kind == ExprKind::binary;
+    f_.gap({is_formula ? Gap::Breaks::unless_fits : Gap::Breaks::if_needed, indent_step},
+           value.span.begin);
+    f_.expr(value);
+  }
+
+  void timing(const Declaration& d) {
+    f_.gap({d.speed ? Gap::Breaks::unless_fits : Gap::Breaks::if_needed, f_.continuation},
+           d.time->span.begin);
+    out_.open();
+    out_.text(d.timing.text + " ");
+    f_.expr(*d.time);
+    clause("speed ", d.speed.get());
+    out_.close();
+  }
+
   void loop_clause(const std::unique_ptr<Loop>& loop) {
     if (loop) clause("for " + loop->variable.text + " in ", &loop->list);
   }
@@ -118,11 +136,11 @@ class Formatter {
       clause("amount ", s.value.get());
     } else if (s.kind == StatementKind::let) {
       out_.text("let " + s.name.text + " =");
-      clause("", s.value.get());
+      assigned(*s.value);
     } else if (s.kind == StatementKind::assign) {
       f_.expr(*s.target);
       out_.text(" " + s.name.text);
-      clause("", s.value.get());
+      assigned(*s.value);
     } else {
       out_.text(s.name.text + " ");
       f_.expr(*s.target);
@@ -159,8 +177,7 @@ class Formatter {
       }
       loop_clause(d.loop);
       clause("when ", d.guard.get());
-      clause(d.timing.text + " ", d.time.get());
-      clause("speed ", d.speed.get());
+      if (d.time) timing(d);
     });
     body(d.body, is_short(d.body));
   }
@@ -175,7 +192,7 @@ class Formatter {
     if (d.title || !d.name.text.empty()) out_.text(d.title ? ":" : " =");
     bool stays = d.kind == DeclarationKind::part || d.kind == DeclarationKind::use ||
                  (!d.title && d.name.text.empty());
-    if (!stays) return clause("", d.value.get());
+    if (!stays) return assigned(*d.value);
     out_.text(" ");
     f_.expr(*d.value);
   }

@@ -195,7 +195,7 @@ void ExprFormatter::conditional(const Expr& e) {
   expr(e.operands[1]);
   out.close();
   const Expr& rest = e.operands[2];
-  gap({.indent = continuation}, rest.span.begin);
+  gap({.indent = continuation, .aligns = true}, rest.span.begin);
   out.text("else ");
   rest.kind == ExprKind::conditional ? conditional(rest) : expr(rest);
 }

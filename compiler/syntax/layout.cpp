@@ -22,7 +22,8 @@ class Layout::Printer {
     for (size_t i = 0; i < layout_.pieces_.size(); ++i) {
       const Piece& piece = layout_.pieces_[i];
       if (piece.kind == Kind::text) write(piece.text);
-      if (piece.kind == Kind::open) groups_.push_back({indent_, fits(column_, i, reach_[i].whole)});
+      if (piece.kind == Kind::open)
+        groups_.push_back({indent_, fits(column_, i, reach_[i].whole), column_ == indent_});
       if (piece.kind == Kind::close) groups_.pop_back();
       if (piece.kind != Kind::gap) continue;
       if (breaks(i)) {
@@ -38,6 +39,7 @@ class Layout::Printer {
   struct Group {
     int indent = 0;
     bool flat = false;
+    bool began_line = false;
   };
 
   bool fits(int64_t column, size_t from, size_t to) const {
@@ -51,7 +53,7 @@ class Layout::Printer {
     if (groups_.back().flat) return false;
     if (gap.breaks == Gap::Breaks::with_group) return true;
     if (fits(column_, i, reach_[i].whole)) return false;
-    // What would have to break even on a line of its own may as well begin on this one.
+    if (gap.breaks == Gap::Breaks::unless_fits) return true;
     return fits(groups_.back().indent + gap.indent, i + 1, reach_[i].whole) ||
            !fits(column_, i, reach_[i].next_gap);
   }
@@ -69,16 +71,17 @@ class Layout::Printer {
   }
 
   void end_line(const Gap& gap) {
+    bool aligned = gap.aligns && groups_.back().began_line;
     if (gap.adds_comma) write(",");
     for (const Comment& comment : gap.comments) {
       if (comment.trails && &comment == gap.comments.data() && !out_.empty()) {
         write("  ");
       } else {
-        new_line(gap.comment_indent, comment.after_blank);
+        new_line(aligned ? 0 : gap.comment_indent, comment.after_blank);
       }
       write(comment.text);
     }
-    new_line(gap.indent, gap.blank_line);
+    new_line(aligned ? 0 : gap.indent, gap.blank_line);
   }
 
   const Layout& layout_;

@@ -16,13 +16,15 @@ struct Comment {
 
 // A place where a line may end. Indents count from that of the line on which its group began.
 struct Gap {
-  enum class Breaks { with_group, if_needed, always };
+  // `if_needed` leaves on this line what would have to break even on the next.
+  enum class Breaks { with_group, if_needed, unless_fits, always };
 
   Breaks breaks = Breaks::with_group;
   int indent = 0;
   bool is_space = true;     // when it does not break
   bool adds_comma = false;  // when it does
   bool blank_line = false;
+  bool aligns = false;            // has no indent if its group began the line
   std::vector<Comment> comments;  // any of which makes it break
   int comment_indent = 0;
 };

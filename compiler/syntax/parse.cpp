@@ -197,11 +197,12 @@ class Reader {
         kept.push_back(std::move(token));
       }
     }
-    mark_units(tokens_);
+    mark_by_context(tokens_);
     check_habits(source_, tokens_, errors_);
     for (size_t i = 0; i < kept.size(); ++i) {
-      if (tokens_[i].kind != TokenKind::unit) continue;
-      static_cast<antlr4::CommonToken&>(*kept[i]).setType(NinesParser::UNIT);
+      auto& token = static_cast<antlr4::CommonToken&>(*kept[i]);
+      if (token.getType() != NinesLexer::NAME || tokens_[i].kind == TokenKind::name) continue;
+      token.setType(tokens_[i].kind == TokenKind::unit ? NinesParser::UNIT : NinesParser::ASSERT);
     }
     return kept;
   }

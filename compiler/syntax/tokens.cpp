@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <array>
 
-#include "compiler/syntax/units.h"
-
 namespace nines::syntax {
 namespace {
 
@@ -114,16 +112,19 @@ bool is_reserved(std::string_view word) {
 }
 
 bool starts_declaration(const Tokens& tokens, size_t at) {
-  return tokens[at].kind == TokenKind::keyword && is_among(tokens[at].text, declaration_words) &&
+  return tokens[at].kind == TokenKind::keyword &&
+         (is_among(tokens[at].text, declaration_words) || tokens[at].text == "assert") &&
          tokens[at + 1].text != ":" && (at == 0 || tokens[at - 1].text != ":");
 }
 
-void mark_units(Tokens& tokens) {
-  for (size_t i = 1; i + 1 < tokens.size(); ++i) {
+void mark_by_context(Tokens& tokens) {
+  for (size_t i = 0; i + 1 < tokens.size(); ++i) {
     Token& token = tokens[i];
-    if (token.kind != TokenKind::name || token.starts_line) continue;
-    if (tokens[i - 1].kind != TokenKind::number) continue;
-    if (find_unit(token.text) || !begins_statement(token, tokens[i + 1])) {
+    if (token.kind != TokenKind::name) continue;
+    bool follows_number = !token.starts_line && tokens[i - 1].kind == TokenKind::number;
+    if (token.text == "assert" && tokens[i + 1].kind == TokenKind::string) {
+      token.kind = TokenKind::keyword;
+    } else if (follows_number && !begins_statement(token, tokens[i + 1])) {
       token.kind = TokenKind::unit;
     }
   }
@@ -135,7 +136,7 @@ void check_habits(const Source& source, Tokens& tokens, std::vector<Diagnostic>&
   for (size_t i = 0; i + 1 < tokens.size(); ++i) {
     Token& token = tokens[i];
     if (token.kind >= TokenKind::foreign_operator) {
-      if (i == 0 || !tokens[i - 1].explained) {
+      if (i == 0 || !tokens[i - 1].explained || !touches(tokens[i - 1], token)) {
         errors.push_back(foreign(place_of(source, token.span), token));
       }
       token.explained = true;

@@ -39,8 +39,8 @@ inline Place place_of(const Source& source, Span span) { return {source, span.be
 bool is_reserved(std::string_view word);
 bool starts_declaration(const Tokens& tokens, size_t at);
 
-// Turns the names that follow numbers into units.
-void mark_units(Tokens& tokens);
+// Turns the names that follow numbers into units, and `assert` before a string into a keyword.
+void mark_by_context(Tokens& tokens);
 // Reports what was typed out of habit from other languages and locales.
 void check_habits(const Source& source, Tokens& tokens, std::vector<Diagnostic>& errors);
 

@@ -39,10 +39,13 @@ const Token* open_bracket(const Tokens& tokens, size_t at) {
 
 bool is_used_as_name(const Tokens& tokens, size_t at, const Expected& expected) {
   if (tokens[at].kind != TokenKind::keyword) return false;
-  if (tokens[at + 1].text == "=") return true;
+  const Token& next = tokens[at + 1];
+  std::string_view before = at > 0 ? tokens[at - 1].text : "";
+  if (next.text == "=" || ((before == "(" || before == ",") &&
+                           (next.text == ":" || next.text == "," || next.text == ")")))
+    return true;
   if (expected.statement || tokens[at].starts_line) return false;
   if (!expected.expression) return expected.name;
-  const Token& next = tokens[at + 1];
   return next.starts_line || next.kind == TokenKind::end ||
          (next.kind == TokenKind::symbol && next.text != "(" && next.text != "[");
 }
@@ -51,16 +54,23 @@ std::string advice(const Tokens& tokens, size_t at, const Expected& expected) {
   const Token& token = tokens[at];
   std::string_view text = token.text;
   std::string_view before = at > 0 ? tokens[at - 1].text : "";
-  if (text == "==" && allows(expected, "=")) return "`==` compares; write `=` to give a value";
-  if (text == "%") return "`%` is percent and follows a number; a remainder is `mod(a, b)`";
+  if (text == "==" && (allows(expected, "=") || expected.statement))
+    return "`==` compares; write `=` to give a value";
+  if (text == "%" || (before == "%" && token.kind == TokenKind::number))
+    return "`%` is percent and follows a number; a remainder is `mod(a, b)`";
   if (text == "when") return "the order is `event NAME for ... when ... after ... { }`";
+  if (text == "if" && allows(expected, "{"))
+    return "filter the list, `[d for d in disks if ...]`, or use `when`";
   if (text == "speed") return "`speed` follows the delay of an `after`";
   if (text == "then" && allows(expected, "{")) return "a statement is `if condition { ... }`";
   if (allows(expected, "else")) return "an `if` that gives a value needs both `then` and `else`";
   if (text == ":" && allows(expected, "=")) return "only an argument takes a type; write `=`";
-  if (text == "=" && before == "*") return "write `x = x * ...`";
-  if (text == "=" && before == "/") return "write `x = x / ...`";
+  if ((text == "*" || text == "/") && tokens[at + 1].text == "=")
+    return fmt::format("write `x = x {} ...`", text);
+  if (starts_declaration(tokens, at) && allows(expected, "}"))
+    return "a declaration cannot stand among statements";
   if (token.kind != TokenKind::name && token.kind != TokenKind::unit) return "";
+  if (text == "assert") return "give it a message: `assert \"why\": condition`";
   if (expected.declaration && tokens[at + 1].text == "=") {
     return fmt::format("write `let {0} =`, `param {0} =` or `var {0} =`", text);
   }
