@@ -1,0 +1,1 @@
+nines_test(elaborate nines_elaborate)

@@ -1,0 +1,1 @@
+nines_test(errors nines_elaborate)

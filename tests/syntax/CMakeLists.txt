@@ -1,0 +1,1 @@
+nines_test(syntax nines_elaborate)
