@@ -31,7 +31,9 @@ void Query::design(Sampler& sampler) {
   try {
     Design design =
         designed_ ? estimator_->revise(sampler, sample_of(totals_)) : estimator_->design(sampler);
-    method_ = design.may_be_rare ? sampler.choose(design.task) : Method{};
+    method_ = design.copies == Design::Copies::never        ? Method{}
+              : design.copies == Design::Copies::if_quicker ? sampler.choose(design.task)
+                                                            : sampler.branch(design.task);
     design_ = std::move(design);
   } catch (const Stopped&) {
     if (!designed_) reading_.interval = estimator_->known();

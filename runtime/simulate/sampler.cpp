@@ -13,8 +13,8 @@ constexpr double glance_budget = 1e7;
 constexpr double plain_trial_budget = 2e7;
 constexpr double probe_budget = 3e8;
 // Plain sampling that takes less than this is not worth a second kernel and a pilot.
-constexpr double quick_enough = 5e8;
-constexpr double affordable = 1e10;
+constexpr double quick_enough = 2.5e8;
+constexpr double affordable = 2e9;
 
 constexpr double branching_overhead = 2.5;
 // Plain sampling rests on less, so it is kept unless branching is clearly quicker.
@@ -93,6 +93,21 @@ Totals Sampler::run_until(const Task& task, const Method& method, double budget,
   }
 }
 
+std::optional<Sampler::Trial> Sampler::pilot(const Task& task) {
+  std::optional<Pilot> found =
+      run_pilot(study_.kernel(Sampling::rare), task, task.tallies[0].aim, next_seed(), stop_);
+  if (!found) return std::nullopt;
+  const Method method{std::make_shared<Guide>(std::move(found->guide)), found->thorough};
+  return Trial{method, std::move(found->trial)};
+}
+
+Method Sampler::branch(const Task& task) {
+  const std::optional<Trial> found = options_.rare_sampling ? pilot(task) : std::nullopt;
+  return found && found->method.thorough ? found->method : Method{};
+}
+
+bool Sampler::has_slow_steps() { return kernel({}).program->shape == Shape::queue; }
+
 Sampler::Trial Sampler::trial(const Task& task, double precision) {
   const auto has_samples = [&](const Totals& totals) {
     return effective_samples(first_tally(task, totals)) >= samples_of_a_probe;
@@ -109,12 +124,9 @@ Sampler::Trial Sampler::trial(const Task& task, double precision) {
     return plain;
   }
 
-  const Aim& aim = task.tallies[0].aim;
-  std::optional<Pilot> pilot =
-      run_pilot(study_.kernel(Sampling::rare), task, aim, next_seed(), stop_);
-  if (!pilot) return plain;
-  Trial rare{{std::make_shared<Guide>(std::move(pilot->guide)), pilot->thorough},
-             std::move(pilot->trial)};
+  std::optional<Trial> piloted = pilot(task);
+  if (!piloted) return plain;
+  Trial& rare = *piloted;
   if (!has_samples(rare.totals))
     rare.totals = run_until(task, rare.method, probe_budget, has_samples);
   const Column found = first_tally(task, rare.totals);

@@ -31,6 +31,9 @@ class Sampler final : public Prober {
   }
   Method choose(const Task& task, double precision) { return trial(task, precision).method; }
 
+  // Rare-event sampling, if it is allowed and a pilot finds a loss.
+  Method branch(const Task& task);
+
   // `before` is what the same kind of missions have given so far, which tells how long they take.
   // Gives fewer missions if it has to stop.
   Totals run(const Task& task, const Method& method, int64_t missions, const Totals& before,
@@ -42,6 +45,7 @@ class Sampler final : public Prober {
   Totals glance(const Task& task) override;
   Totals probe(const Task& task) override;
   bool affords(double steps) override;
+  bool has_slow_steps() override;
   double precision() const override { return options_.precision; }
 
  private:
@@ -51,6 +55,7 @@ class Sampler final : public Prober {
   };
 
   Kernel kernel(const Method& method) const;
+  std::optional<Trial> pilot(const Task& task);
   Trial trial(const Task& task, double precision);
   Totals run_until(const Task& task, const Method& method, double budget,
                    const std::function<bool(const Totals&)>& is_enough);

@@ -93,6 +93,10 @@ Value Emitter::in_memory(std::span<const Value> numbers) {
 }
 
 void Emitter::each_member(const Range& range, const std::function<void(const Value&)>& body) {
+  // So that budgets know of the work, and a time limit can stop it.
+  constexpr int64_t members_in_a_step = 24;
+  if (range.count >= 8 * members_in_a_step)
+    service(offsetof(Frame, spend), {word(range.count / members_in_a_step)});
   const Value first = value(range.first);
   ir.repeat(range.count, [&](const Value& i) { bind(range, ir.add(first, i), [&] { body(i); }); });
 }

@@ -115,6 +115,7 @@ void lower_expressions(Plan& plan) {
   }
   edit_bodies(plan, [&](model::Statement& statement) {
     if (auto* loss = std::get_if<model::Lose>(&statement.action)) {
+      if (loss->cause < 0) return;
       loss->amount = checked(plan, loss->amount, {Check::Kind::amount, statement.place});
     } else if (auto* loop = std::get_if<model::ForEach>(&statement.action)) {
       if (loop->take)

@@ -3,6 +3,7 @@
 #include "compiler/kernel/plan/passes.h"
 #include "compiler/kernel/plan/tools.h"
 #include "runtime/distributions/instant.h"
+#include "runtime/simulate/machine/tally.h"
 
 namespace nines::kernel {
 namespace {
@@ -43,6 +44,25 @@ void observe(Plan& plan, const model::Query& query, int slot) {
   }
 }
 
+// A mean time between losses leaves out the time for which data is lost.
+void record_down_time(Plan& plan) {
+  Expr is_down = model::boolean(false);
+  for (const model::LossRule& rule : plan.model.loss_rules) {
+    const Expr holds =
+        make({.op = Op::any,
+              .type = Type::boolean,
+              .id = rule.members.binder,
+              .count = rule.members.count,
+              .operands = {rule.members.first, model::boolean(true), rule.condition}});
+    is_down = make(Op::logical_or, {is_down, holds});
+  }
+  const Expr length =
+      make(Op::subtract, {make({.op = Op::local, .id = plan.until}), make(Op::now, {})});
+  const Expr lasts = make(Op::less, {number(0), length});
+  plan.elapse.push_back(only_if(make(Op::logical_and, {lasts, is_down}),
+                                {{model::Lose{simulate::down_time, length}}}));
+}
+
 }  // namespace
 
 void add_observers(Plan& plan) {
@@ -58,6 +78,8 @@ void add_observers(Plan& plan) {
     plan.program.observers.push_back(slot);
     observe(plan, query, slot);
   }
+  if (std::ranges::count(plan.model.queries, QueryKind::mtbdl, &model::Query::kind) > 0)
+    record_down_time(plan);
   plan.program.elapses = !plan.elapse.empty();
 }
 

@@ -16,7 +16,7 @@ class DirectEstimator final : public Estimator {
     const double end = end_of_instant(question_.time);
     const Aim aim{is_probability(), question_.kind == QueryKind::data_lost, question_.cause};
     return {task_for({{.aim = aim, .to = end, .observer = question_.observer}}, end),
-            question_.observer < 0};
+            question_.observer < 0 ? Design::Copies::if_quicker : Design::Copies::never};
   }
 
   Reading read(const Sample& sample) const override {

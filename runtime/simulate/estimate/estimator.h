@@ -24,13 +24,15 @@ class Prober {
   virtual Totals probe(const Task& task) = 0;
   // Whether plain missions of so many steps are few enough to run until the asked precision.
   virtual bool affords(double steps) = 0;
+  // Whether a plain step is so slow that weighted copies add little to it.
+  virtual bool has_slow_steps() = 0;
   virtual double precision() const = 0;
 };
 
 struct Design {
   Task task;
-  // The first tally counts the losses that the estimate rests on, so weighted copies can aim at it.
-  bool may_be_rare = true;
+  // Whether to follow weighted copies, which aim at the first tally.
+  enum class Copies { never, if_quicker, if_possible } copies = Copies::if_quicker;
 };
 
 struct Reading {

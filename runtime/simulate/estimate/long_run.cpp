@@ -8,7 +8,7 @@
 namespace nines::simulate {
 namespace {
 
-enum LongRunTally { in_window, trend, before_window, time_lost_before };
+enum LongRunTally { in_window, trend, before_window, time_lost_before, time_down };
 
 // Memoryless clocks are given three mean times to mix if a mission can do so in these steps.
 constexpr double steps_for_mixing = 5e4;
@@ -45,7 +45,8 @@ Design LongRun::design() const {
   return {task_for({{aim, from, to},
                     {aim, from, to, -(from + half) / half, 1 / half},
                     {aim, -infinity, from},
-                    {aim, -infinity, from, from, -1}},
+                    {aim, -infinity, from, from, -1},
+                    {{false, true, down_time}, from, to}},
                    to)};
 }
 
@@ -54,21 +55,25 @@ Reading LongRun::read(const Sample& sample,
   const double n = sample.missions;
   const double length = (span - 1) * opening_;
   const Interval within = mean_interval(sample.columns[in_window], n);
-  const Interval early =
-      first_only_ ? probability_interval(sample.columns[before_window], n) : Interval{};
+  // The share of missions, or of time, that is not exposed to a loss.
+  Interval idle = probability_interval(sample.columns[before_window], n);
+  if (!first_only_) {
+    const Interval down = mean_interval(sample.columns[time_down], n, 0);
+    idle = {down.value / length, down.low / length, down.high / length};
+  }
   const double lean = within.value > 0 ? sample.columns[trend].sum / n / within.value : 0;
   const double lived = opening_ - sample.columns[time_lost_before].sum / n;
   const auto rate = [&](double losses, double lost) {
-    const double exposed = first_only_ ? 1 - lost - losses * (1 - lean) / 2 : 1;
+    const double exposed = first_only_ ? 1 - lost - losses * (1 - lean) / 2 : 1 - lost;
     return exposed > 0 ? losses / (length * exposed) : infinity;
   };
 
-  const double best_rate = rate(within.value, early.value);
+  const double best_rate = rate(within.value, idle.value);
   const double drift = std::abs(lean - (first_only_ ? natural_trend(best_rate * length) : 0));
   const double bias = 1 + bias_of_trend * drift;
-  Reading reading{{answer({opening_, early.value, lived, best_rate}),
-                   answer({opening_, early.high, lived, rate(within.high, early.high) * bias}),
-                   answer({opening_, early.low, lived, rate(within.low, early.low) / bias})},
+  Reading reading{{answer({opening_, idle.value, lived, best_rate}),
+                   answer({opening_, idle.high, lived, rate(within.high, idle.high) * bias}),
+                   answer({opening_, idle.low, lived, rate(within.low, idle.low) / bias})},
                   sample.columns[in_window],
                   {"from the long-run rate of losses"},
                   timescales_->unsettled};

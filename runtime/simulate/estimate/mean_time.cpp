@@ -1,5 +1,6 @@
 // `mttdl` and `mtbdl`. Missions run until their first loss if that can be afforded; otherwise the
 // mean time comes from the long-run rate.
+#include <array>
 #include <optional>
 
 #include "runtime/simulate/estimate/long_run.h"
@@ -14,6 +15,9 @@ constexpr double longest_horizon = 1e290;
 constexpr double steps_when_unsettled = 1e6;
 constexpr double fewest_losses_to_judge = 4;
 
+enum MeanTimeTally { lost, time_of_loss, natural, first_controlled };
+constexpr std::array control_shares = {0.0, 0.3, 0.5, 0.65, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0};
+
 class MeanTimeEstimator final : public Estimator {
  public:
   MeanTimeEstimator(const Question& question, const Timescales& timescales)
@@ -23,8 +27,15 @@ class MeanTimeEstimator final : public Estimator {
     climb(prober);
     if (long_run_) return long_run_->design();
     const Aim aim{.first_only = first_only_};
-    if (!first_only_) return {task_for({{aim}}, infinity), false};
-    return {task_for({{.aim = aim}, {.aim = aim, .level = 0, .slope = 1}}, infinity), false};
+    std::vector<Tally> tallies{{aim}};
+    if (!first_only_) return {task_for(tallies, infinity), Design::Copies::never};
+    tallies.push_back({.aim = aim, .level = 0, .slope = 1});
+    if (rough_ == 0) return {task_for(tallies, infinity), Design::Copies::never};
+    tallies.push_back({.aim = {.cause = natural_loss}});
+    for (double share : control_shares) {
+      tallies.push_back({.aim = aim, .level = -share * rough_, .adds_natural_time = true});
+    }
+    return {{infinity, -1, tallies}, Design::Copies::if_possible};
   }
 
   Design revise(Prober& /*prober*/, const Sample& /*sample*/) override {
@@ -40,18 +51,42 @@ class MeanTimeEstimator final : public Estimator {
       });
     }
     // These missions ran until nothing more could happen.
-    if (!first_only_ || sample.columns[0].hits < sample.missions) {
+    const bool has_copies = rough_ > 0 && sample.columns[natural].hits > 0;
+    if (!first_only_ || sample.columns[has_copies ? natural : lost].hits < sample.missions) {
       return {{infinity, infinity, infinity},
               {},
               {first_only_ ? "some missions never lose data" : "every mission comes to rest"}};
     }
-    if (sample.columns[1].hits == 0) return {{0, 0, 0}, {}, {"every mission starts with a loss"}};
-    return {mean_interval(sample.columns[1], sample.missions), sample.columns[1]};
+    if (has_copies) return controlled(sample);
+    if (sample.columns[time_of_loss].hits == 0)
+      return {{0, 0, 0}, {}, {"every mission starts with a loss"}};
+    return {mean_interval(sample.columns[time_of_loss], sample.missions),
+            sample.columns[time_of_loss]};
   }
 
   Interval known() const override { return {Estimator::known().value, at_least_, infinity}; }
 
  private:
+  // The weights of a mission's copies that lose data add up to 1 on average, and to more the longer
+  // it lasts. Taking their excess off its time keeps the mean and removes most of the scatter.
+  Reading controlled(const Sample& sample) const {
+    Reading best{{0, 0, infinity}, sample.columns[lost]};
+    for (size_t i = 0; i < control_shares.size(); ++i) {
+      const double taken = control_shares[i] * rough_;
+      const Interval rest = mean_interval(sample.columns[first_controlled + i], sample.missions);
+      if (rest.half_width() >= best.interval.half_width()) continue;
+      best.interval = {rest.value + taken, std::max(0.0, rest.low + taken), rest.high + taken};
+    }
+    return best;
+  }
+
+  void run_to_loss(Prober& prober, double steps_to_a_loss) {
+    if (prober.affords(steps_to_a_loss) || !prober.has_slow_steps()) return;
+    const Totals seen =
+        prober.glance(task_for({{.aim = {.first_only = true}, .level = 0, .slope = 1}}, infinity));
+    rough_ = seen.columns[0].sum / static_cast<double>(seen.missions);
+  }
+
   // Tries longer and longer missions, until it is clear which way to go.
   void climb(Prober& prober) {
     double steps_before = 0;
@@ -64,7 +99,7 @@ class MeanTimeEstimator final : public Estimator {
       if (first_only_) {
         at_least_ = std::max(at_least_,
                              horizon * (1 - probability_interval(seen.columns[0], missions).high));
-        if (2 * losses >= missions) return;
+        if (2 * losses >= missions) return run_to_loss(prober, steps * missions / losses);
       }
       const double opening = LongRun::opening(timescales_, steps / horizon);
       if (horizon >= LongRun::span * opening) {
@@ -90,6 +125,7 @@ class MeanTimeEstimator final : public Estimator {
   const bool first_only_;
   std::optional<LongRun> long_run_;
   double at_least_ = 0;
+  double rough_ = 0;  // the mean time, if weighted copies are to help with it
 };
 
 }  // namespace

@@ -27,6 +27,8 @@ struct Frame {
   double (*call)(Frame*, int64_t function, const double* numbers, int64_t lane) = nullptr;
   void (*lose)(Frame*, int64_t cause, int64_t lanes, const double* amounts) = nullptr;
 
+  void (*spend)(Frame*, int64_t steps) = nullptr;  // on a long loop
+
   // For the lane kernel.
   int64_t missions = 0;
   int64_t steps = 0;

@@ -51,7 +51,7 @@ void LaneMachine::on_lose(int64_t cause, int64_t lanes, const double* amounts) {
                           .amount = amounts[lane],
                           .cause = static_cast<int32_t>(cause),
                           .first = !recorder_->has_loss(lane, mission)});
-    at<double>(program_.limit)[lane] = horizon_after_loss;
+    if (cause >= 0) at<double>(program_.limit)[lane] = horizon_after_loss;
   });
 }
 

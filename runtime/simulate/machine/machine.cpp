@@ -60,8 +60,10 @@ Machine::Machine(const Kernel& kernel, const Stop& stop)
     fault.value = value;
     static_cast<Machine*>(frame)->raise(std::move(fault), lane);
   };
+  spend = [](Frame* frame, int64_t steps) { static_cast<Machine*>(frame)->count_steps(steps); };
   call = [](Frame* frame, int64_t id, const double* numbers, int64_t lane) {
     auto& self = *static_cast<Machine*>(frame);
+    self.count_steps(1);
     std::string complaint;
     const double result = self.functions_[id].call(numbers, complaint);
     if (complaint.empty()) return result;
@@ -88,7 +90,7 @@ void Machine::begin(const Task& task, const Block& block) {
   for (size_t i = 0; i < streams_.size(); ++i) {
     streams_[i].restart(random_.bits(), program_.laws[i].cut ? horizon : infinity);
   }
-  steps = 0;
+  steps = next_look_ = 0;
 }
 
 void Machine::observe(Recorder& recorder, int lane) {
@@ -127,6 +129,7 @@ double Machine::sample_with(int64_t law, const double* numbers, int lane) {
 int64_t Machine::choose_from(Candidate* list, int64_t count, double take) {
   const int64_t taken = take < static_cast<double>(count) ? static_cast<int64_t>(take) : count;
   const auto by_key = [](const Candidate& a, const Candidate& b) { return a.key < b.key; };
+  count_steps(taken);
   if (taken == 0) return 0;
   const double first_key = list[0].key;
   if (std::any_of(list, list + count, [&](const Candidate& c) { return c.key != first_key; })) {

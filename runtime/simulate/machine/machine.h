@@ -48,6 +48,8 @@ class Machine : public Frame {
   const Distribution& with_numbers(int64_t law, const double* numbers);
 
  protected:
+  static constexpr int64_t steps_between_looks = 4096;
+
   template <typename T>
   T* at(Offset offset) const {
     return reinterpret_cast<T*>(state + offset);
@@ -55,6 +57,12 @@ class Machine : public Frame {
 
   void begin(const Task& task, const Block& block);
   void check_stop() const { stop_.check(); }
+  void count_steps(int64_t more) {
+    steps += more;
+    if (steps < next_look_) return;
+    check_stop();
+    next_look_ = steps + steps_between_looks;
+  }
   void observe(Recorder& recorder, int lane);
   [[noreturn]] void raise(Fault fault, int lane) const;
 
@@ -74,6 +82,7 @@ class Machine : public Frame {
   };
 
   const Stop& stop_;
+  int64_t next_look_ = 0;
   std::unique_ptr<void, decltype(&std::free)> memory_;
   std::vector<Cursor> cursors_;
   std::vector<OpenLaw> open_laws_;

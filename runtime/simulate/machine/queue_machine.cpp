@@ -7,7 +7,6 @@
 namespace nines::simulate {
 namespace {
 
-constexpr int64_t steps_between_looks = 4096;
 constexpr int64_t bytes_copied_in_a_step = 2000;
 
 double tick_after(Timing timing, double now, double period) {
@@ -67,7 +66,7 @@ inline QueueMachine::Next QueueMachine::next_timed() {
 }
 
 inline void QueueMachine::count_step(Next& next) {
-  if (++steps % steps_between_looks == 0) check_stop();
+  count_steps(1);
   if (next.time > *now_) [[likely]] {
     standstill_ = 0;
     return;
@@ -92,10 +91,7 @@ Totals QueueMachine::run(const Task& task, const Block& block) {
     limit_ = horizon;
     for (begin_mission(); *now_ <= limit_;) {
       Next event = has_immediates ? next() : next_timed();
-      if (elapses) {
-        *at<double>(program_.next_time) = event.time;
-        entry_(this, elapse_step, 0);
-      }
+      if (elapses) elapse(event.time);
       if (event.time > limit_) break;
       count_step(event);
       *now_ = event.time;
@@ -166,10 +162,8 @@ void QueueMachine::begin_mission() {
   }
   for (const Loss& loss : first_losses_) on_lose(loss.cause, 1, &loss.amount);
   standstill_ = 0;
-  const int64_t work =
-      1 + std::ssize(first_state_) / bytes_copied_in_a_step + std::ssize(first_starts_) / 4;
-  if (steps % steps_between_looks + work >= steps_between_looks) check_stop();
-  steps += work;
+  count_steps(1 + std::ssize(first_state_) / bytes_copied_in_a_step +
+              std::ssize(first_starts_) / 4);
 }
 
 QueueMachine::Next QueueMachine::next_immediate() {
@@ -181,6 +175,11 @@ QueueMachine::Next QueueMachine::next_immediate() {
   int64_t pick = total > 1 ? random_.below(total) : 0;
   for (; pick >= (*timer)->queue.size; ++timer) pick -= (*timer)->queue.size;
   return {*now_, (*timer)->id, (*timer)->queue[pick].member()};
+}
+
+void QueueMachine::elapse(double until) {
+  *at<double>(program_.next_time) = until;
+  entry_(this, elapse_step, 0);
 }
 
 void QueueMachine::fire(Next next) {
@@ -311,7 +310,7 @@ void QueueMachine::on_lose(int64_t cause, int64_t /*lanes*/, const double* amoun
   if (watcher_) return watcher_->lost(loss.cause, loss.amount);
   loss.first = !recorder_->has_loss(0, mission_);
   recorder_->add(0, loss);
-  limit_ = horizon_after_loss;
+  if (cause >= 0) limit_ = horizon_after_loss;
 }
 
 void QueueMachine::on_changing(int64_t slot, int64_t member, double from, double to) {
@@ -321,6 +320,7 @@ void QueueMachine::on_changing(int64_t slot, int64_t member, double from, double
 }
 
 int64_t QueueMachine::on_chance(int64_t site, double probability) {
+  ++steps;
   return watcher_ ? watcher_->chance(site, probability) : random_.uniform() < probability;
 }
 

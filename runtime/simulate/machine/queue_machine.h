@@ -37,6 +37,7 @@ class QueueMachine final : public Machine {
   void begin_mission();
   Next next();
   Next next_immediate();  // has no clock if there is none
+  void elapse(double until);
   void fire(Next next);
 
   double now() const { return *now_; }

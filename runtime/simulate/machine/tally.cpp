@@ -10,6 +10,7 @@ namespace {
 void tally_window(const Tally& tally, std::span<const Loss> mission, Column& column) {
   double value = 0;
   for (const Loss& loss : mission) {
+    if (tally.adds_natural_time && loss.cause == natural_loss) value += loss.time;
     if (loss.time <= tally.from || loss.time > tally.to) continue;
     value += tally.aim.worth(loss) * (tally.level + tally.slope * loss.time);
   }
@@ -56,15 +57,19 @@ void Totals::merge(const Totals& other) {
   for (size_t i = 0; i < other.columns.size(); ++i) columns[i].merge(other.columns[i]);
 }
 
-Recorder::Recorder(const Task& task, int lanes) : task_(task), open_(lanes) {
+Recorder::Recorder(const Task& task, int lanes) : task_(task), open_(lanes), last_lost_(lanes, -1) {
   size_t columns = 0;
   for (const Tally& tally : task.tallies) columns += tally.columns();
   totals_.columns.resize(columns);
 }
 
 void Recorder::add(int lane, const Loss& loss) {
-  if (!has_loss(lane, loss.mission)) close(open_[lane]);
-  open_[lane].push_back(loss);
+  std::vector<Loss>& open = open_[lane];
+  if (!open.empty() && open.back().mission != loss.mission) close(open);
+  open.push_back(loss);
+  if (loss.cause >= 0) last_lost_[lane] = loss.mission;
+  if (loss.cause == down_time)
+    open.back().amount = std::min(loss.amount, task_.horizon - loss.time);
 }
 
 void Recorder::observe(std::span<const double> observers) {
@@ -90,8 +95,10 @@ void Recorder::close(std::vector<Loss>& mission) {
     }
     column += tally.columns();
   }
-  if (task_.logs_losses)
-    totals_.losses.insert(totals_.losses.end(), mission.begin(), mission.end());
+  if (task_.logs_losses) {
+    std::ranges::copy_if(mission, std::back_inserter(totals_.losses),
+                         [](const Loss& loss) { return loss.cause >= 0; });
+  }
   mission.clear();
 }
 

@@ -9,14 +9,20 @@
 
 namespace nines::simulate {
 
+// In place of a cause, for records that are not losses.
+constexpr int any_cause = -1;
+constexpr int down_time = -2;     // the amount is hours for which some loss rule held
+constexpr int natural_loss = -3;  // the first of a mission itself, beside its weighted copies
+
 // Which losses matter, and for how much.
 struct Aim {
   bool first_only = false;
   bool by_amount = false;
-  int cause = -1;  // any
+  int cause = any_cause;
 
   double worth(const Loss& loss) const {
-    if ((first_only && !loss.first) || (cause >= 0 && cause != loss.cause)) return 0;
+    if ((first_only && !loss.first) || (cause == any_cause ? loss.cause < 0 : cause != loss.cause))
+      return 0;
     return by_amount ? loss.weight * loss.amount : loss.weight;
   }
 };
@@ -29,6 +35,7 @@ struct Tally {
   double to = infinity;
   double level = 1;
   double slope = 0;
+  bool adds_natural_time = false;  // and the time of the `natural_loss`…
   // …or the losses by each of these times…
   std::vector<double> times;
   // …or one of Program::observers.
@@ -77,9 +84,7 @@ class Recorder {
 
   // A lane's missions come one after another.
   void add(int lane, const Loss& loss);
-  bool has_loss(int lane, int64_t mission) const {
-    return !open_[lane].empty() && open_[lane].back().mission == mission;
-  }
+  bool has_loss(int lane, int64_t mission) const { return last_lost_[lane] == mission; }
   void observe(std::span<const double> observers);
   Totals finish(int64_t missions, int64_t steps);
 
@@ -88,6 +93,7 @@ class Recorder {
 
   const Task& task_;
   std::vector<std::vector<Loss>> open_;
+  std::vector<int64_t> last_lost_;
   Totals totals_;
 };
 

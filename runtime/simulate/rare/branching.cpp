@@ -14,6 +14,7 @@ constexpr int most_generations = 500;
 constexpr double most_copies_at_once = 4096;
 // A mission may take this many times its usual steps before its copies are thinned.
 constexpr double leeway = 100;
+constexpr double endless = 1e300;
 constexpr int64_t chances_told_apart = 32;
 
 const Route* route_for(const Advice& advice, const Channel& channel) {
@@ -102,6 +103,10 @@ void Branching::follow(Particle particle) {
     const bool branches = particle.counted && machine_.trail().depth() < most_generations;
     const double weight = by_weight ? particle.weight : 1;
     if (node && particle.counted) count_stay(particle, *node, until);
+    if (particle.counted && machine_.program().elapses) {
+      moving_ = &particle;
+      machine_.elapse(next.time);
+    }
     for (const Route& route : advice.routes) {
       node_ = node;
       if (branches && route.replaces_nature(weight)) make_copies(particle, route, weight, until);
@@ -145,7 +150,7 @@ void Branching::make_copies(const Particle& particle, const Route& route, double
   const double from = machine_.now();
   const double rate = weight * route.copies;
   const double wanted = rate * (until - from);
-  if (!(wanted > 0)) return;
+  if (!(wanted > 0 && until < endless)) return;
   const double kept = thinning(wanted);
   const double copies = wanted * kept;
   Census::Edge* edge = node_ ? &node_->edges[route.channel] : nullptr;
@@ -236,7 +241,8 @@ Census::Node& Branching::arrive(Key key, bool is_chance) {
 }
 
 void Branching::count_stay(const Particle& particle, Census::Node& node, double until) {
-  const double length = until - machine_.now();
+  // A mission with no horizon can come to rest.
+  const double length = until < endless ? until - machine_.now() : 0;
   node.visits.add(particle.whole());
   node.time += particle.whole() * length;
   for (int clock = 0; length > 0 && clock < std::ssize(neighbours_); ++clock) {
@@ -297,6 +303,9 @@ bool Branching::chance(int site, double probability) {
 void Branching::lost(int cause, double amount) {
   Particle& particle = *moving_;
   const Loss loss{mission_, machine_.now(), amount, particle.whole(), cause, !particle.has_lost};
+  if (cause < 0) return recorder_.add(0, loss);
+  if (particle.is_mission && loss.first)
+    recorder_.add(0, {mission_, loss.time, 0, 1, natural_loss, true});
   particle.has_lost = true;
   if (keeps_history_) {
     history_.push_back({Happening::Kind::loss, cause, 0, amount});

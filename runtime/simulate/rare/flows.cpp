@@ -32,6 +32,12 @@ void settle(std::vector<double>& values, bool forwards, Update update) {
   }
 }
 
+double mean_ahead(const Census::Edge& edge, const std::vector<double>& values) {
+  double sum = 0;
+  for (const auto& [next, weight] : edge.next) sum += weight * values[next];
+  return sum > 0 ? sum / edge.followed.sum : 0;
+}
+
 double leaving(double staying) { return std::max(1 - staying, 1e-6); }
 
 }  // namespace
@@ -101,9 +107,7 @@ void Flows::find_values() {
 }
 
 double Flows::value(const Edge& edge) const {
-  double ahead = edge.reward;
-  for (const auto& [next, weight] : edge.next) ahead += weight * value_[next];
-  return ahead > 0 ? ahead / edge.followed.sum : 0;
+  return (edge.reward > 0 ? edge.reward / edge.followed.sum : 0) + mean_ahead(edge, value_);
 }
 
 bool Flows::matters(double flow) const { return flow > std::max(least_flow, negligible * losses_); }
@@ -132,27 +136,44 @@ Guide Flows::aimed_guide(double copies) const {
   return guide(copies / reward_, defensive_share * copies / static_cast<double>(edges_));
 }
 
+// Copies cannot multiply in the middle of a move, so all that the chances further on are to get
+// must set out at its start.
+std::vector<double> Flows::demands(const std::function<double(double)>& wary) const {
+  std::vector<double> demands(census_.nodes.size());
+  settle(demands, false, [&](int node) {
+    if (!census_.nodes[node].is_chance) return 0.0;
+    double demand = 0;
+    for (const auto& [outcome, edge] : census_.nodes[node].edges) {
+      const double own = share(node, edge) <= 0.5 ? wary(flow(node, edge)) : 0;
+      demand += share(node, edge) * (own + mean_ahead(edge, demands));
+    }
+    return demand;
+  });
+  return demands;
+}
+
 Guide Flows::guide(double aim, double spread) const {
   // No flow needs more copies than it would if all of it were lost.
   const double most_worth = aim > 0 ? aim * reward_ / losses_ : infinity;
-  const auto worth = [&](double value, double flow) {
-    const double wary =
-        matters(flow) ? spread / flow : spread / std::max(least_flow, negligible * losses_);
-    return std::max(aim * value, std::min(wary, most_worth));
+  const auto wary = [&](double flow) {
+    return std::min(spread / std::max({flow, least_flow, negligible * losses_}), most_worth);
+  };
+  const std::vector<double> demanded = demands(wary);
+  const auto worth = [&](int node, const Edge& edge) {
+    return std::max(aim * value(edge), wary(flow(node, edge)) + mean_ahead(edge, demanded));
   };
   Guide guide;
   for (int i = 0; i < std::ssize(census_.nodes); ++i) {
     const Node& node = census_.nodes[i];
     if (node.is_chance) {
-      for (const auto& [outcome, edge] : node.edges) {
-        guide.chances[node.key][outcome.clock] = worth(value(edge), flow(i, edge));
-      }
+      for (const auto& [outcome, edge] : node.edges)
+        guide.chances[node.key][outcome.clock] = worth(i, edge);
       continue;
     }
-    Advice advice{calm_[i], worth(value_[i], mass_[i])};
+    Advice advice{calm_[i], std::max(aim * value_[i], wary(mass_[i]))};
     for (const auto& [channel, edge] : node.edges) {
       Route route{channel};
-      const double each = worth(value(edge), flow(i, edge));
+      const double each = worth(i, edge);
       if (channel.kind != Channel::Kind::exact && node.time > 0) {
         route.rate = edge.flow / node.time;
         route.copies = route.rate * each;

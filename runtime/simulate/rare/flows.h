@@ -2,6 +2,7 @@
 // lies ahead of it before the next calm state. It is rough, and only steers.
 #pragma once
 
+#include <functional>
 #include <unordered_set>
 #include <vector>
 
@@ -36,6 +37,7 @@ class Flows {
   bool leads_to_chance(const Edge& edge) const;
   void find_masses();
   void find_values();
+  std::vector<double> demands(const std::function<double(double flow)>& wary) const;
   // `aim` is copies for a unit of reward; `spread` is the copies that any edge gets regardless.
   Guide guide(double aim, double spread) const;
   Advice advice_elsewhere() const;

@@ -1,0 +1,105 @@
+#include "runtime/simulate/machine/first_draws.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace nines::simulate {
+namespace {
+
+// Arrivals on members that have already failed are wasted, which only a small array minds.
+constexpr int64_t many_members = 64;
+// Inverting other hazards means finding a root, which is worth some hundred draws.
+constexpr double seldom_reached = 0.01;
+
+bool has_quick_inverse(const Distribution& d) {
+  if (d.family == Family::shifted) return has_quick_inverse(d.parts[0]);
+  return d.parts.empty() && d.family != Family::gamma && d.family != Family::phases;
+}
+
+}  // namespace
+
+void FirstDraws::reset(double horizon) {
+  members_ = 0;
+  processes_.clear();
+  if (clock_->timing != Timing::delay || clock_->own_speed || clock_->shows_progress ||
+      !program_->defers_first_draws) {
+    return;
+  }
+  for (int id : clock_->laws) {
+    const Law& law = program_->laws[id];
+    Process& process = processes_.emplace_back(Process{&(*streams_)[id]});
+    if (!law.open.empty() || law.ties || law.speed == 0) continue;
+    const double span = horizon * law.speed;
+    const double hazard = span < 1e300 ? cumulative_hazard(law.distribution, span) : infinity;
+    const bool few_wasted = clock_->count >= many_members || hazard < 1;
+    process.worthwhile = has_quick_inverse(law.distribution) ? few_wasted : hazard < seldom_reached;
+    if (!clock_->shared_speed) process.most_hazard = hazard * (1 + 1e-9);
+  }
+}
+
+bool FirstDraws::take(int64_t member, int64_t choice) {
+  if (processes_.empty() || !processes_[choice].worthwhile) return false;
+  Process& process = processes_[choice];
+  if (!process.members.empty() || member != process.count) {
+    if (process.members.empty()) {
+      process.members.resize(process.count);
+      std::iota(process.members.begin(), process.members.end(), 0);
+    }
+    process.members.push_back(static_cast<int32_t>(member));
+  }
+  ++process.count;
+  ++members_;
+  return true;
+}
+
+void FirstDraws::begin_mission() {
+  arrivals_.clear();
+  for (Process& process : processes_) {
+    process.hazard = 0;
+    process.used = process.ready = 0;
+    process.times[0] = infinity;
+    if (process.count > 0) draw_times(process);
+  }
+}
+
+// Batches start small, since a mission may end early.
+void FirstDraws::draw_times(Process& process) {
+  Stream& exponentials = (*streams_)[unit_exponential_law];
+  const int64_t wanted = std::clamp(2 * process.ready, fill_width, largest_batch);
+  const double each = 1 / static_cast<double>(process.count);
+  double hazard = process.hazard;
+  int64_t found = 0;
+  for (; found < wanted; ++found) {
+    hazard += exponentials.draw() * each;
+    if (!(hazard < process.most_hazard)) break;
+    process.times[found] = hazard;
+  }
+  if (found > 0) {
+    std::fill_n(&process.times[found], fill_width, process.times[0]);
+    process.law->times_at(process.times.data(), found);
+  }
+  process.times[found] = infinity;
+  process.hazard = hazard;
+  process.used = 0;
+  process.ready = wanted;
+}
+
+void FirstDraws::draw_more(int64_t& place, bool keep) {
+  if (!keep) {
+    arrivals_.clear();
+    place = 0;
+  }
+  for (bool more = true; more;) {
+    const auto process = std::ranges::min_element(processes_, {}, &Process::next);
+    Arrival& arrival = arrivals_.emplace_back();
+    if (process->next() == infinity) return;
+    const int64_t pick = random_->below(process->count);
+    arrival.time = process->next();
+    arrival.member = process->members.empty() ? static_cast<int32_t>(pick) : process->members[pick];
+    arrival.choice = static_cast<int32_t>(process - processes_.begin());
+    more = ++process->used < process->ready;
+    if (!more) draw_times(*process);
+  }
+}
+
+}  // namespace nines::simulate
