@@ -133,7 +133,12 @@ void Worker::simulate(Job& job) {
   const bool both = job.method.engine == EngineChoice::both;
   const std::vector<int>& queries = both ? job.wanted : job.refused;
   if (queries.empty() || job.method.engine == EngineChoice::markov) return;
-  if (interrupted() && !job.outcome) return;
+  if (interrupted() && !job.outcome) {
+    for (const int query : job.refused) {
+      job.estimates[query] = {.engine = Engine::simulate, .shortfall = "interrupted"};
+    }
+    return;
+  }
 
   // What the chain has answered stands, and the simulation fills in the rest.
   const auto merged = [&](std::span<const Estimate> part) {

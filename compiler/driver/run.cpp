@@ -101,6 +101,17 @@ void add_plot_files(Worker& worker, const RunSettings& settings, const std::vect
                              report::to_html(report_page(worker.engines(), studies, plots)));
 }
 
+// A simulation sees only the losses that its queries are about.
+void check_losses_are_asked(const model::Model& model) {
+  const auto is_about_losses = [](const model::Query& query) {
+    return query.kind != QueryKind::occurrences && query.kind != QueryKind::expected &&
+           query.kind != QueryKind::average;
+  };
+  if (std::ranges::any_of(model.queries, is_about_losses)) return;
+  throw UserError(
+      "--loss-log needs a query about losses\nhelp: try --measure 'count=losses(10 y)'");
+}
+
 // The progress bar is gone when this returns.
 void work(const RunSettings& settings, const std::vector<std::string>& paths,
           const Engines& engines, Harvest& harvest) {
@@ -111,6 +122,7 @@ void work(const RunSettings& settings, const std::vector<std::string>& paths,
   catch_interrupts();
   Job& first = studies[0].jobs[0];
   if (!settings.loss_log.empty()) {
+    check_losses_are_asked(first.model);
     if (first.method.engine == EngineChoice::automatic)
       first.method.engine = EngineChoice::simulate;
     harvest.loss_log.emplace(settings.loss_log, first.model.causes);

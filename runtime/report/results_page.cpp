@@ -195,7 +195,9 @@ std::string finding_text(const Finding& finding) {
     return fmt::format("The requirements hold {} {} = {} and fail {} {}.{}",
                        holds_below ? "up to" : "from", finding.parameter, finding.holds->source,
                        holds_below ? "from" : "up to", finding.fails->source,
-                       undecided > 0 ? " In between, the error hides the verdict." : "");
+                       undecided > 0 && finding.shortfall.empty()
+                           ? " In between, the error hides the verdict."
+                           : "");
   }
   if (!finding.holds && !finding.fails)
     return "The requirements are undecided at all " + range + ".";

@@ -148,18 +148,30 @@ class Simulating(CommandTest):
 
     def test_ctrl_c_on_a_terminal_prints_what_is_known(self):
         screen, terminal = pty.openpty()
-        command = [NINES, "run", *self.ENDLESS, "--format", "json", "--threads", "1"]
+        command = [NINES, "run", *self.ENDLESS, "--sweep", "life=100 h,1 h", "--format", "json", "--threads", "1"]
         with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE, stderr=terminal, env={**os.environ, "TERM": "xterm"}) as process:
             os.close(terminal)
             shown = b""
             while b"risk 0.09" not in shown:
                 shown += os.read(screen, 4096)
             process.send_signal(signal.SIGINT)
-            got = json.load(process.stdout)["runs"][0]["measures"]["risk"]
+            got, unstarted = (run["measures"]["risk"] for run in json.load(process.stdout)["runs"])
         os.close(screen)
         self.assertEqual(process.returncode, 3)
         self.assertIn("interrupted", got["shortfall"])
         self.assert_close(got["value"], RISK, 0.05)
+        self.assertEqual((unstarted["value"], unstarted["shortfall"]), (None, "interrupted"))
+
+    def test_one_model_may_use_both_engines(self):
+        # The fixed delay starts only after the first loss, where the chain for `risk` has ended.
+        self.write("m.nines", SINGLE + "event mend when dead after 5 h { dead = false }\nmeasure down = average(dead, 1e4 h)\n")
+        got = self.first_run("m.nines")["measures"]
+        self.assertEqual((got["risk"]["engine"], got["down"]["engine"]), ("markov", "simulate"))
+        self.assert_close(got["risk"]["value"], RISK)
+        self.assert_close(got["down"]["value"], 5 / 105, 0.02)
+        run = self.first_run("m.nines", "--engine", "both")
+        self.assertIs(run["engines_agree"], True)
+        self.assertIn("not compared", run["notes"][0])
 
     def test_the_loss_log_adds_up_to_the_estimate(self):
         run = self.first_run("single.nines", "--missions", 5000, "--sampling", "plain", "--loss-log", "log.csv")

@@ -80,6 +80,7 @@ class Usage(CommandTest):
             ("--find life=1h..2h", "no requirement"),
             ("--sweep life=1h,2h --trace", "one run"),
             ("--engine markov --loss-log x.csv", "needs a simulation"),
+            ("--measure x=average(dead,1h) --loss-log x.csv", "a query about losses"),
         ]:
             with self.subTest(flags):
                 self.refuses("run", "single.nines", *flags.split(), saying=saying)
