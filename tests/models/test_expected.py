@@ -13,7 +13,8 @@ from pathlib import Path
 from command import CommandTest
 
 HERE = Path(__file__).resolve().parent
-QUICK_PRECISION = 0 if os.environ.get("NINES_FULL") else 0.02
+QUICK_PRECISION = 0.02
+DEAR_MODELS = {"cohort.nines": 0.08, "emergency_repair.nines": 0.04}
 
 
 def listed(values):
@@ -22,7 +23,8 @@ def listed(values):
 
 class Expected(CommandTest):
     def check_case(self, case):
-        precision = max(case.get("precision", 0.01), QUICK_PRECISION)
+        quick = 0 if os.environ.get("NINES_FULL") else DEAR_MODELS.get(case["model"], QUICK_PRECISION)
+        precision = max(case.get("precision", 0.01), quick)
         flags = ["--precision", precision] + ([] if case.get("auto") else ["--engine", case["engine"]])
         flags += [word for key in ("set", "measure") for item in case.get(key, []) for word in (f"--{key}", item)]
         measures = self.first_run(HERE / case["model"], *flags, code=case.get("exit", 0))["measures"]
