@@ -40,6 +40,11 @@ class Examples(CommandTest):
             "GIT_CONFIG_GLOBAL": os.devnull,
             "OMPI_ALLOW_RUN_AS_ROOT": "1",
             "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+            # Ranks talk over loopback and shared memory only.
+            "OMPI_MCA_oob_tcp_if_include": "lo",
+            "OMPI_MCA_btl": "self,vader",
+            "OMPI_MCA_pml": "ob1",
+            "OMPI_MCA_rmaps_base_oversubscribe": "1",
         }
         self.shell("git init -q && git add . && git -c user.name=test -c user.email=test@example.invalid commit -qm First")
 
