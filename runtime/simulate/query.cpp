@@ -71,7 +71,7 @@ double Query::missions_wanted() const {
 std::string Query::doubt() const {
   if (!reading_.doubt.empty()) return reading_.doubt;
   if (!method_.guide || totals_.missions == 0) return {};
-  if (!method_.thorough) return "the pilot could not explore every way to a loss";
+  if (!method_.doubt.empty()) return method_.doubt;
   if (has_sound_weights()) return {};
   const Column& basis = reading_.basis;
   if (basis.hits == 0) return "no weighted copy met a loss";

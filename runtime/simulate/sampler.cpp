@@ -97,13 +97,13 @@ std::optional<Sampler::Trial> Sampler::pilot(const Task& task) {
   std::optional<Pilot> found =
       run_pilot(study_.kernel(Sampling::rare), task, task.tallies[0].aim, next_seed(), stop_);
   if (!found) return std::nullopt;
-  const Method method{std::make_shared<Guide>(std::move(found->guide)), found->thorough};
+  const Method method{std::make_shared<Guide>(std::move(found->guide)), found->doubt};
   return Trial{method, std::move(found->trial)};
 }
 
 Method Sampler::branch(const Task& task) {
   const std::optional<Trial> found = options_.rare_sampling ? pilot(task) : std::nullopt;
-  return found && found->method.thorough ? found->method : Method{};
+  return found && found->method.doubt.empty() ? found->method : Method{};
 }
 
 bool Sampler::has_slow_steps() { return kernel({}).program->shape == Shape::queue; }
@@ -136,6 +136,8 @@ Sampler::Trial Sampler::trial(const Task& task, double precision) {
       cost(rare.method, rare.totals) / static_cast<double>(rare.totals.missions);
   const bool is_quicker = clear_gain * rare_cost * relative_variance(found, rare.totals.missions) <
                           plain_cost * plain_variance;
+  // Plain sampling that sees losses will get there in the end, and is beyond doubt.
+  if (is_measured && !rare.method.doubt.empty()) return plain;
   return is_quicker || seen.hits == 0 ? rare : plain;
 }
 

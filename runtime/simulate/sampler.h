@@ -11,7 +11,7 @@ namespace nines::simulate {
 
 struct Method {
   std::shared_ptr<const Guide> guide;  // null for plain sampling
-  bool thorough = true;
+  std::string doubt;
 };
 
 // Sets the deadline from now.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <tuple>
 
 namespace nines::simulate {
 namespace {
@@ -177,6 +178,23 @@ QueueMachine::Next QueueMachine::next_immediate() {
   return {*now_, (*timer)->id, (*timer)->queue[pick].member()};
 }
 
+double QueueMachine::chance_to_be_next(int clock, Next& event) const {
+  const Timer& own = timers_[clock];
+  if (own.due > horizon) return 0;
+  event = {std::max(own.due, *now_), clock, static_cast<int32_t>(own.due_tag)};
+  double hazard = 0;
+  for (const Timer* other : timed_) {
+    if (other == &own) continue;
+    if (other->can_redraw()) {
+      hazard += other->hazard_until(*now_, event.time);
+    } else if (std::tie(other->due, other->rank, other->due_tag) <
+               std::tie(own.due, own.rank, own.due_tag)) {
+      return 0;
+    }
+  }
+  return std::exp(-hazard);
+}
+
 void QueueMachine::elapse(double until) {
   *at<double>(program_.next_time) = until;
   entry_(this, elapse_step, 0);
@@ -337,7 +355,15 @@ void QueueMachine::on_enrol(int64_t id, int64_t member, int64_t belongs) {
 }
 
 int64_t QueueMachine::on_choose(Candidate* list, int64_t count, double take) {
-  return choose_from(list, count, take);
+  const int64_t taken = choose_from(list, count, take);
+  if (watcher_ && taken > 0 && taken < count) {
+    // Only those that tie with the last one taken were left to chance.
+    const auto ties = [&](const Candidate& c) { return c.key == list[taken - 1].key; };
+    const auto tied = static_cast<double>(std::count_if(list, list + count, ties));
+    const auto picks = static_cast<double>(std::count_if(list, list + taken, ties));
+    watcher_->chose(std::min(picks, tied - picks) * std::log(tied));
+  }
+  return taken;
 }
 
 }  // namespace nines::simulate

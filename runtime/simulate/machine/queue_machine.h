@@ -17,6 +17,8 @@ class Watcher {
   virtual void changed(int slot, int64_t member, double from, double to) = 0;
   virtual void switched(int clock, int64_t member, bool running) = 0;
   virtual bool chance(int site, double probability) = 0;
+  // A random choice of members was made; `variety` is the logarithm of the number of ways.
+  virtual void chose(double variety) = 0;
   virtual void lost(int cause, double amount) = 0;
 };
 
@@ -39,6 +41,10 @@ class QueueMachine final : public Machine {
   Next next_immediate();  // has no clock if there is none
   void elapse(double until);
   void fire(Next next);
+
+  // The probability that this event's soonest clock is next, over all that the clocks which can be
+  // redrawn might have been.
+  double chance_to_be_next(int clock, Next& event) const;
 
   double now() const { return *now_; }
   Trail& trail() { return trail_; }

@@ -9,7 +9,6 @@ namespace nines::simulate {
 namespace {
 
 constexpr double any_finite_key = std::numeric_limits<double>::max();
-constexpr int64_t most_redrawn = 24;
 constexpr int most_rejections = 24;
 
 }  // namespace
@@ -59,6 +58,7 @@ void Timer::end_priming(bool will_branch) {
              !clock.shows_progress && std::ranges::all_of(sources, is_plain);
   if (redraws_) last_key_ = any_finite_key;
   first_speed_ = pace_.speed;
+  runs_from_start_ = *running > 0;
 }
 
 void Timer::begin_mission() {
@@ -107,7 +107,7 @@ double Timer::draw_beyond(int number, double age) {
 }
 
 void Timer::redraw(double time) {
-  if (!redraws_ || *running == 0 || *running > most_redrawn) return;
+  if (!can_redraw()) return;
   std::array<int32_t, most_redrawn> members{};
   const int64_t count = queue.size;
   for (int64_t i = 0; i < count; ++i) members[i] = queue[i].member();
@@ -119,6 +119,17 @@ void Timer::redraw(double time) {
     const double delay = draw_beyond(clock.laws[record.choice], age(record, time));
     place(*trail_, member, record.mark + delay, false);
   }
+}
+
+double Timer::hazard_until(double now, double time) const {
+  double hazard = 0;
+  for (int64_t i = 0; i < queue.size; ++i) {
+    const Record& record = records_[queue[i].member()];
+    const Law& law = supply_->program.laws[clock.laws[record.choice]];
+    hazard += cumulative_hazard_since(law.distribution, age(record, now) * law.speed,
+                                      (time - now) * pace_.speed * law.speed);
+  }
+  return hazard;
 }
 
 int64_t Timer::random_running_member() {

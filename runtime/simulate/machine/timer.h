@@ -98,6 +98,10 @@ class Timer {
   // Draws the few clocks of a short wait again, given that they last until `time`. Copies of a
   // mission would otherwise all share its luck with them.
   void redraw(double time);
+  bool can_redraw() const { return redraws_ && *running > 0 && *running <= most_redrawn; }
+  // Minus the logarithm of the probability that those clocks all last from `now` until `time`.
+  double hazard_until(double now, double time) const;
+  bool runs_from_start() const { return runs_from_start_; }
 
   bool is_running(int64_t member) const { return queue.status[member] != ClockQueue::stopped; }
   int64_t random_running_member();
@@ -126,6 +130,8 @@ class Timer {
   const Clock& clock;
 
  private:
+  static constexpr int64_t most_redrawn = 24;
+
   struct Pace {
     double time = 0;  // real time at the last change of speed
     double own_time = 0;
@@ -188,6 +194,7 @@ class Timer {
   Trail* trail_;
   Random* random_;
   double first_speed_ = 1;
+  bool runs_from_start_ = false;
   int64_t most_numbers_ = 0;
   std::unique_ptr<Record[], decltype(&std::free)> records_;
   std::unique_ptr<double[]> numbers_;

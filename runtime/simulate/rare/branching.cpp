@@ -18,7 +18,9 @@ constexpr double endless = 1e300;
 constexpr int64_t chances_told_apart = 32;
 
 const Route* route_for(const Advice& advice, const Channel& channel) {
-  const auto route = std::ranges::find(advice.routes, channel, &Route::channel);
+  const auto route = std::ranges::find_if(advice.routes, [&](const Route& r) {
+    return r.channel == channel || r.channel == Channel{channel.clock, Channel::Kind::outlasting};
+  });
   return route == advice.routes.end() ? nullptr : &*route;
 }
 
@@ -102,14 +104,17 @@ void Branching::follow(Particle particle) {
     const double until = std::min(next.time, limit);
     const bool branches = particle.counted && machine_.trail().depth() < most_generations;
     const double weight = by_weight ? particle.weight : 1;
-    if (node && particle.counted) count_stay(particle, *node, until);
+    if (node && particle.counted) count_stay(particle, *node, until, limit);
     if (particle.counted && machine_.program().elapses) {
       moving_ = &particle;
       machine_.elapse(next.time);
     }
     for (const Route& route : advice.routes) {
       node_ = node;
-      if (branches && route.replaces_nature(weight)) make_copies(particle, route, weight, until);
+      if (!branches || !route.replaces_nature(weight)) continue;
+      route.channel.kind == Channel::Kind::outlasting
+          ? make_outlasting(particle, route, weight, limit)
+          : make_copies(particle, route, weight, until);
     }
     if (next.time > limit) return;
 
@@ -166,6 +171,22 @@ void Branching::make_copies(const Particle& particle, const Route& route, double
   }
 }
 
+void Branching::make_outlasting(const Particle& particle, const Route& route, double weight,
+                                double limit) {
+  Next next;
+  const double wanted =
+      weight * route.copies * machine_.chance_to_be_next(route.channel.clock, next);
+  if (!(wanted > 0) || next.time > limit) return;
+  Census::Edge* edge = node_ ? &node_->edges[route.channel] : nullptr;
+  const double kept = thinning(wanted);
+  const double offset = random_.uniform();
+  for (int i = 0; offset + i < wanted * kept && !history_is_complete_; ++i) {
+    branch({particle.weight / (weight * route.copies), particle.extra / kept, false, true,
+            particle.has_lost},
+           next, edge);
+  }
+}
+
 void Branching::make_twins(const Particle& particle, double twins, const Next& next,
                            Census::Edge* edge) {
   const double kept = thinning(twins);
@@ -193,6 +214,9 @@ void Branching::move(Particle& particle, Next next, Census::Edge* edge) {
   moving_ = &particle;
   edge_ = edge;
   chances_in_move_ = 0;
+  outcomes_in_move_ = 0;
+  variety_of_move_ = 0;
+  const Key before = key_->key();
   if (edge) {
     edge->followed.add(particle.whole());
     ++edge->trials;
@@ -204,6 +228,7 @@ void Branching::move(Particle& particle, Next next, Census::Edge* edge) {
     machine_.fire(next);
     if (particle.has_lost && next.time > machine_.horizon_after_loss) break;
   }
+  if (edge && key_->key() != before) edge->variety = std::max(edge->variety, variety_of_move_);
 }
 
 Channel Branching::channel_of(const Next& next) {
@@ -240,13 +265,23 @@ Census::Node& Branching::arrive(Key key, bool is_chance) {
   return census_->nodes[place];
 }
 
-void Branching::count_stay(const Particle& particle, Census::Node& node, double until) {
+void Branching::count_stay(const Particle& particle, Census::Node& node, double until,
+                           double limit) {
   // A mission with no horizon can come to rest.
   const double length = until < endless ? until - machine_.now() : 0;
   node.visits.add(particle.whole());
   node.time += particle.whole() * length;
   for (int clock = 0; length > 0 && clock < std::ssize(neighbours_); ++clock) {
-    if (machine_.timer(clock).clock.timing != Timing::delay) continue;
+    const Timer& timer = machine_.timer(clock);
+    if (timer.is_immediate || timer.is_cycle) continue;
+    if (Next next;
+        timer.due <= limit && (!timer.runs_from_start() ||
+                               !machine_.has_hazard(clock, static_cast<int32_t>(timer.due_tag)))) {
+      const double chance = machine_.chance_to_be_next(clock, next);
+      if (chance > 0)
+        node.edges[{clock, Channel::Kind::outlasting}].flow += particle.whole() * chance;
+    }
+    if (timer.clock.timing != Timing::delay) continue;
     for (const Channel::Kind kind : {Channel::Kind::far, Channel::Kind::near}) {
       Next next{machine_.now() + length * random_.uniform(), clock};
       const double rate = sample_rate({clock, kind}, next);
@@ -272,7 +307,7 @@ bool Branching::chance(int site, double probability) {
   const auto ordinal = draws < chances_told_apart
                            ? draws
                            : chances_told_apart + std::bit_width(static_cast<uint64_t>(draws));
-  const Key key = derive_seed(key_->key() + site, ordinal);
+  const Key key = derive_seed(key_->key() + outcomes_in_move_ + site, ordinal);
 
   // Working with the smaller probability keeps its digits.
   const bool unlikely = probability <= 0.5;
@@ -292,6 +327,7 @@ bool Branching::chance(int site, double probability) {
   const bool happens = random_.uniform() < taken;
   particle.weight *= happens ? natural / taken : (1 - natural) / (1 - taken);
   const bool outcome = happens == unlikely;
+  if (happens) outcomes_in_move_ += derive_seed(site, 0);
   if (node) {
     edge_ = &node->edges[{outcome ? 1 : 0}];
     edge_->followed.add(particle.whole());
@@ -299,6 +335,8 @@ bool Branching::chance(int site, double probability) {
   }
   return outcome;
 }
+
+void Branching::chose(double variety) { variety_of_move_ += variety; }
 
 void Branching::lost(int cause, double amount) {
   Particle& particle = *moving_;

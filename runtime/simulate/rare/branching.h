@@ -58,6 +58,7 @@ class Branching final : Watcher {
   void follow(Particle particle);
   bool survives(Particle& particle, const Advice& advice);
   void make_copies(const Particle& particle, const Route& route, double weight, double until);
+  void make_outlasting(const Particle& particle, const Route& route, double weight, double limit);
   void make_twins(const Particle& particle, double twins, const Next& next, Census::Edge* edge);
   void branch(Particle copy, const Next& next, Census::Edge* edge);
   void move(Particle& particle, Next next, Census::Edge* edge);
@@ -68,11 +69,12 @@ class Branching final : Watcher {
   double sample_rate(const Channel& channel, Next& next);
 
   Census::Node& arrive(Key key, bool is_chance);
-  void count_stay(const Particle& particle, Census::Node& node, double until);
+  void count_stay(const Particle& particle, Census::Node& node, double until, double limit);
 
   void changed(int slot, int64_t member, double from, double to) override;
   void switched(int clock, int64_t member, bool running) override;
   bool chance(int site, double probability) override;
+  void chose(double variety) override;
   void lost(int cause, double amount) override;
 
   QueueMachine& machine_;
@@ -87,6 +89,8 @@ class Branching final : Watcher {
   int64_t first_step_ = 0;
   Particle* moving_ = nullptr;
   int64_t chances_in_move_ = 0;
+  Key outcomes_in_move_ = 0;  // they may not have reached the state yet
+  double variety_of_move_ = 0;
 
   Census* census_ = nullptr;
   Aim aim_;

@@ -32,6 +32,7 @@ void Census::absorb(const Census& later) {
       Edge& edge = node.edges[channel];
       edge.flow += seen.flow * scale;
       edge.trials += seen.trials;
+      edge.variety = std::max(edge.variety, seen.variety);
       edge.followed = {edge.followed.sum + seen.followed.samples(), 1};
       edge.reward += seen.reward * seen.followed.scale();
       edge.losses += seen.losses * seen.followed.scale();

@@ -29,6 +29,7 @@ struct Census {
     double losses = 0;
     std::map<int, double> next;
     int64_t trials = 0;
+    double variety = 0;  // the most that a choice of members had, where it changed the key
   };
 
   // A state in which time passes, or a `chance` in the middle of a move. A chance's two edges have

@@ -15,6 +15,7 @@ constexpr double least_flow = 1e-140;  // its square must still be a number
 constexpr double defensive_share = 0.25;
 // Copies for each stay in a state that the census never saw: too few to multiply.
 constexpr double stray_copies = 0.3;
+constexpr double seldom_next = 0.02;
 
 // Gauss-Seidel: `update` gives a node's new value.
 template <typename Update>
@@ -38,12 +39,33 @@ double mean_ahead(const Census::Edge& edge, const std::vector<double>& values) {
   return sum > 0 ? sum / edge.followed.sum : 0;
 }
 
+// An outlasting channel is the same firings as its event's others. It stands for them where they
+// are seldom and their hazard, met only while the quicker clocks last, has missed most of them.
+void keep_one_account(Census::Node& node) {
+  for (auto edge = node.edges.begin(); edge != node.edges.end();) {
+    const auto [clock, kind] = edge->first;
+    if (kind != Channel::Kind::outlasting) {
+      ++edge;
+      continue;
+    }
+    const auto others = node.edges.lower_bound({clock});
+    double by_hazard = 0;
+    for (auto other = others; other != edge; ++other) {
+      if (other->first.kind != Channel::Kind::exact) by_hazard += other->second.flow;
+    }
+    const double flow = edge->second.flow;
+    const bool stands = flow > 10 * by_hazard && flow < seldom_next * node.visits.sum;
+    edge = stands ? std::next(node.edges.erase(others, edge)) : node.edges.erase(edge);
+  }
+}
+
 double leaving(double staying) { return std::max(1 - staying, 1e-6); }
 
 }  // namespace
 
-Flows::Flows(const Census& census, const std::unordered_set<Key>& calm) : census_(census) {
-  for (const Node& node : census.nodes) {
+Flows::Flows(Census census, const std::unordered_set<Key>& calm) : census_(std::move(census)) {
+  for (Node& node : census_.nodes) {
+    keep_one_account(node);
     calm_.push_back(!node.is_chance && calm.contains(node.key));
     double outflow = 0;
     for (const auto& [channel, edge] : node.edges) outflow += edge.flow;
@@ -51,15 +73,15 @@ Flows::Flows(const Census& census, const std::unordered_set<Key>& calm) : census
   }
   find_masses();
   find_values();
-  for (int i = 0; i < std::ssize(census.nodes); ++i) {
-    for (const auto& [channel, edge] : census.nodes[i].edges) {
+  for (int i = 0; i < std::ssize(census_.nodes); ++i) {
+    for (const auto& [channel, edge] : census_.nodes[i].edges) {
       if (edge.followed.sum == 0) continue;
       reward_ += flow(i, edge) * edge.reward / edge.followed.sum;
       losses_ += flow(i, edge) * edge.losses / edge.followed.sum;
     }
   }
-  for (int i = 0; i < std::ssize(census.nodes); ++i) {
-    for (const auto& [channel, edge] : census.nodes[i].edges) edges_ += matters(flow(i, edge));
+  for (int i = 0; i < std::ssize(census_.nodes); ++i) {
+    for (const auto& [channel, edge] : census_.nodes[i].edges) edges_ += matters(flow(i, edge));
   }
 }
 
@@ -130,6 +152,17 @@ int64_t Flows::unexplored(int64_t trials) const {
   return count;
 }
 
+bool Flows::has_blind_choice() const {
+  double unseen = 0;
+  for (int i = 0; i < std::ssize(census_.nodes); ++i) {
+    for (const auto& [channel, edge] : census_.nodes[i].edges) {
+      const auto trials = static_cast<double>(edge.trials);
+      if (trials > 0 && edge.variety > std::log(trials)) unseen += flow(i, edge) / trials;
+    }
+  }
+  return unseen > losses_ / 3;
+}
+
 Guide Flows::even_guide(double copies) const { return guide(0, copies); }
 
 Guide Flows::aimed_guide(double copies) const {
@@ -174,7 +207,10 @@ Guide Flows::guide(double aim, double spread) const {
     for (const auto& [channel, edge] : node.edges) {
       Route route{channel};
       const double each = worth(i, edge);
-      if (channel.kind != Channel::Kind::exact && node.time > 0) {
+      if (channel.kind == Channel::Kind::outlasting) {
+        route.rate = 1;
+        route.copies = each;
+      } else if (channel.kind != Channel::Kind::exact && node.time > 0) {
         route.rate = edge.flow / node.time;
         route.copies = route.rate * each;
       }
@@ -195,7 +231,7 @@ Advice Flows::advice_elsewhere() const {
     if (calm_[i] || node.is_chance || node.time == 0) continue;
     stays.push_back(node.time / node.visits.sum);
     for (const auto& [channel, edge] : node.edges) {
-      if (channel.kind == Channel::Kind::exact) continue;
+      if (channel.kind >= Channel::Kind::exact) continue;
       rates[channel] = std::max(rates[channel], edge.flow / node.time);
     }
   }

@@ -12,7 +12,7 @@ namespace nines::simulate {
 
 class Flows {
  public:
-  Flows(const Census& census, const std::unordered_set<Key>& calm);
+  Flows(Census census, const std::unordered_set<Key>& calm);
 
   // Of the whole, in a mission.
   double reward() const { return reward_; }
@@ -20,6 +20,9 @@ class Flows {
   int64_t edges() const { return edges_; }
   // Those of them that have been followed fewer than `trials` times.
   int64_t unexplored(int64_t trials) const;
+
+  // Whether a choice of members has so many outcomes that one never seen could outweigh the rest.
+  bool has_blind_choice() const;
 
   // Sends about so many copies a mission down every edge that could matter.
   Guide even_guide(double copies) const;
@@ -42,7 +45,7 @@ class Flows {
   Guide guide(double aim, double spread) const;
   Advice advice_elsewhere() const;
 
-  const Census& census_;
+  Census census_;
   std::vector<bool> calm_;
   std::vector<double> outflow_;
   std::vector<double> mass_;

@@ -20,6 +20,8 @@ struct Channel {
     far,    // any other with a hazard
     near,   // in a group where a neighbour's clock has stopped
     exact,  // its clock has no hazard: it can only be waited for
+    // Any, for an event that is seldom next because quicker clocks have to last too long.
+    outlasting,
   };
   int clock = 0;
   Kind kind = Kind::far;
@@ -28,8 +30,9 @@ struct Channel {
 
 struct Route {
   Channel channel;
+  // Both are for a unit of time, or for an outlasting channel, of the probability that it is next.
   double rate = 0;    // of natural firings
-  double copies = 0;  // for a unit of time and of weight
+  double copies = 0;  // for a unit of weight
   double twins = 0;   // copies that make the same move with its chances tilted
 
   bool replaces_nature(double weight) const { return weight * copies > 2 * rate; }

@@ -41,7 +41,12 @@ class Scout {
     if (!(flows().reward() > 0)) return std::nullopt;
     // Weights are even under a guide that aims, so its census corrects the scouts'.
     survey(aimed(), unlimited, trial_steps);
-    Pilot pilot{.guide = aimed(), .thorough = thorough};
+    Pilot pilot{.guide = aimed()};
+    if (!thorough) pilot.doubt = "the pilot could not explore every way to a loss";
+    if (tells_members_apart() && flows().has_blind_choice()) {
+      pilot.doubt =
+          "`take` may hit a fatal set of members too seldom for the pilot to have seen it";
+    }
     pilot.trial = survey(pilot.guide, unlimited, trial_steps);
     pilot.guide.steps =
         static_cast<double>(pilot.trial.steps) / static_cast<double>(pilot.trial.missions);
@@ -53,6 +58,11 @@ class Scout {
 
   Flows flows() const { return {census_, calm_}; }
   bool is_crowded() const { return std::ssize(census_.nodes) > most_states; }
+  bool tells_members_apart() const {
+    return std::ranges::any_of(machine_.program().slots, [](const Slot& slot) {
+      return slot.kept && slot.telling != Telling::no;
+    });
+  }
   double mission_steps() const {
     return static_cast<double>(census_.natural_steps) / static_cast<double>(census_.missions);
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "runtime/simulate/machine/machine.h"
 #include "runtime/simulate/rare/guide.h"
@@ -10,9 +11,8 @@ namespace nines::simulate {
 
 struct Pilot {
   Guide guide;
-  Totals trial;  // of the task's tallies, under that guide
-  // False if ways that could matter were left unexplored.
-  bool thorough = true;
+  Totals trial;       // of the task's tallies, under that guide
+  std::string doubt;  // why a way to a loss may have been missed
 };
 
 // Nothing if no loss was found. The kernel is a queue kernel. Throws as Machine::run does.

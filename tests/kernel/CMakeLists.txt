@@ -1,0 +1,1 @@
+nines_test(kernel nines_kernel nines_elaborate nines_markov)
