@@ -7,14 +7,6 @@
 namespace nines::markov {
 namespace {
 
-constexpr size_t most_branches = 1'000'000;
-
-void check_number(const Branches& branches) {
-  if (branches.size() <= most_branches) return;
-  throw Refused{{Refusal::Kind::too_many_states,
-                 {.message = "one instant can end in more than 1,000,000 states"}}};
-}
-
 double binomial_share(int32_t n, int32_t k, long double p, long double q) {
   int sign = 0;
   const auto log_factorial = [&](int32_t m) { return lgammal_r(m + 1.0L, &sign); };
@@ -28,7 +20,6 @@ void deal(Context& context, Branch branch, Site site, int field, std::span<const
   const auto settle = [&](Branch& whole) {
     Evaluator(context, whole).set_field(site, field, choices.front().value);
     dealt.push_back(std::move(whole));
-    check_number(dealt);
   };
   if (choices.size() == 1) return settle(branch);
   long double rest = 0;
@@ -38,8 +29,9 @@ void deal(Context& context, Branch branch, Site site, int field, std::span<const
   for (int32_t taken = 0; taken <= count; ++taken) {
     const double weight =
         branch.weight * binomial_share(count, taken, choices.front().probability / all, rest / all);
-    context.budget.spend(1000);
+    context.budget.spend(500);
     if (weight == 0) continue;
+    context.charge_copy(branch, dealt.size());
     Branch next = branch;
     next.weight = weight;
     if (taken == count) return settle(next);
@@ -76,7 +68,6 @@ std::optional<Undecided> set_certain(Context& context, Branch& branch, const Sco
 }  // namespace
 
 void merge(Context& context, Branches& branches) {
-  check_number(branches);
   Coder coder(context.program.kinds, true);
   Interner<uint32_t> seen;
   size_t kept = 0;

@@ -134,7 +134,8 @@ ChainSummary summarise(const Context& context, const Machine& machine, const sol
   }
   for (int event : program.recipe.approximated) {
     summary.notes.push_back(
-        fmt::format("phases are fitted to the delay of `{}`", events[event].name));
+        fmt::format("the delay of `{}` is fitted with at most {} phases", events[event].name,
+                    std::max(program.recipe.wait_stages, program.recipe.life_stages)));
   }
   return summary;
 }

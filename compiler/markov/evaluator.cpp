@@ -23,6 +23,17 @@ using model::Op;
 
 }  // namespace
 
+void Context::charge_copy(const Branch& branch, size_t others) {
+  constexpr size_t most_bytes = 500'000'000;
+  const size_t bytes = 2 * sizeof(Branch) + sizeof(Row) * branch.world.rows.size();
+  budget.spend(static_cast<double>(bytes));
+  if (bytes * others <= most_bytes) return;
+  throw Refused{{Refusal::Kind::too_many_states,
+                 {program.model->events[event].place,
+                  fmt::format("event `{}` can go more ways than memory holds",
+                              program.model->events[event].name)}}};
+}
+
 void Evaluator::fail(const Term& term, const std::string& message) const {
   throw ModelError(Diagnostic{.place = term.source ? term.source->place : Place{},
                               .message = message,
@@ -194,6 +205,7 @@ Distribution Evaluator::distribution(const Term& term) {
 double Evaluator::of_distribution(const Term& term) {
   const Distribution d = distribution(term.operands[0]);
   context_.work += 1000;
+  context_.charge();
   if (term.op == Op::mean) return mean(d);
   const double x = value(term.operands[1]);
   if (term.op == Op::quantile) {

@@ -31,7 +31,10 @@ struct Site {
 // What all branches of one exploration share.
 struct Context {
   Context(const Program& compiled, solve::Budget& allowed)
-      : program(compiled), budget(allowed), phases(compiled.recipe.horizon) {}
+      : program(compiled),
+        budget(allowed),
+        phases(
+            {compiled.recipe.horizon, compiled.recipe.wait_stages, compiled.recipe.life_stages}) {}
 
   const Program& program;
   solve::Budget& budget;
@@ -41,6 +44,8 @@ struct Context {
   int event = 0;     // that is firing or starting its clock
   int64_t work = 0;  // not yet charged to the budget
 
+  // For a copy of `branch` beside so many others. Throws Refused if they would not fit in memory.
+  void charge_copy(const Branch& branch, size_t others);
   void charge() { budget.spend(static_cast<double>(std::exchange(work, 0))); }
 };
 
@@ -107,7 +112,7 @@ bool Evaluator::descend(const Scope& scope, Site holder, size_t level, int64_t f
   if (level == scope.anchor.path.size()) {
     const int64_t place = world.rows[holder.row].member - first;
     if (place < 0 || place >= scope.count) return true;
-    context_.work += 4;
+    if ((context_.work += 4) > 1'000'000) context_.charge();
     branch_.bound[scope.depth] = holder.row;
     if (!scope.pinned) return visit(holder);
     const size_t size = world.rows.size();

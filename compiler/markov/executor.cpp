@@ -74,6 +74,7 @@ void Executor::run_draws(const Step& step, Branches& branches) {
     Branch copy;
     Evaluator evaluator(context_, copy);
     evaluator.for_each_draw(step.term, [&] {
+      context_.charge_copy(branch, results.size());
       copy = branch;
       const bool goes_on = apply(step, copy, evaluator);
       copy.weight *= evaluator.probability();
@@ -94,6 +95,7 @@ void Executor::run_branch(const Step& step, Branches& branches) {
     });
     if (weights[0] > 0 && weights[1] > 0) {
       branch.weight = weights[1];
+      context_.charge_copy(branch, 2 * sides[1].size());
       sides[1].push_back(branch);
     }
     const int side = weights[0] > 0 ? 0 : 1;

@@ -15,6 +15,15 @@ namespace {
 
 using solve::Moves;
 
+// The finest fit is taken whose chain is quick to solve.
+struct Fineness {
+  int wait_stages = 1;
+  int life_stages = 1;
+  int64_t most_states = 10'000;
+};
+constexpr std::array<Fineness, 6> fits{
+    {{8, 3}, {4, 3}, {2, 3}, {2, 2}, {1, 2, 100'000}, {1, 1, INT64_MAX}}};
+
 // The row of some Moves that is being made.
 struct OpenRow {
   std::vector<std::pair<int32_t, double>> entries;
@@ -40,10 +49,10 @@ struct OpenRow {
 
 class Explorer {
  public:
-  Explorer(const Program& program, const Options& options, Detail detail, solve::Budget& budget,
+  Explorer(const Program& program, int64_t most_states, Detail detail, solve::Budget& budget,
            Progress& progress)
       : program_(program),
-        options_(options),
+        most_states_(std::min<int64_t>(most_states, INT32_MAX - 1)),
         progress_(progress),
         context_(program, budget),
         machine_(context_),
@@ -86,17 +95,23 @@ class Explorer {
                                   [&](int32_t state) { return load(state).world; })};
   }
 
+  bool is_known(const World& world) {
+    pack(coder_.encode(world), bytes_);
+    known_ = states_.find(bytes_);
+    return known_ >= 0;
+  }
+
   int32_t number_of(const World& world) {
+    if (known_ >= 0) return std::exchange(known_, -1);
     constexpr int64_t bytes_per_state = 1000;
     pack(coder_.encode(world), bytes_);
     const int32_t state = states_.number_of(bytes_);
     progress_.states = states_.size();
-    const int64_t limit = std::min<int64_t>(options_.max_states, INT32_MAX - 1);
-    if (states_.size() > limit) {
-      refuse_size(fmt::format("the chain has more than {} states", with_commas(limit)));
+    if (states_.size() > most_states_) {
+      refuse_size(fmt::format("the chain has more than {} states", with_commas(most_states_)));
     }
     const auto bytes = static_cast<int64_t>(states_.bytes() + context_.records.bytes());
-    if (bytes + 12 * entries_ > bytes_per_state * std::max<int64_t>(limit, 1'000'000)) {
+    if (bytes + 12 * entries_ > bytes_per_state * std::max<int64_t>(most_states_, 1'000'000)) {
       refuse_size(fmt::format("the chain is too large for memory at {} states",
                               with_commas(states_.size())));
     }
@@ -167,7 +182,8 @@ class Explorer {
       machine_.find_moves(load(state), moves_);
       observe(rows_[0].gains);
       for (const Move& move : moves_) {
-        machine_.make_move(state_, move, ends_);
+        machine_.make_move(state_, move, ends_,
+                           [this](const World& world) { return is_known(world); });
         gather(rows_[1 + move.law], state);
         if (drawing_) drawing_->add_move(state, move, {ends_, targets_, last_exit_});
       }
@@ -220,7 +236,7 @@ class Explorer {
   }
 
   const Program& program_;
-  const Options& options_;
+  int64_t most_states_;
   Progress& progress_;
   Context context_;
   Machine machine_;
@@ -235,6 +251,7 @@ class Explorer {
   std::vector<Move> moves_;
   Branches ends_;
   std::vector<int32_t> targets_;
+  int32_t known_ = -1;  // the only end's state, if that was just looked up
   double last_exit_ = 0;
   std::vector<OpenRow> rows_;  // for the steady moves, then for each ageing law
   std::vector<uint32_t> code_;
@@ -245,15 +262,24 @@ class Explorer {
 
 Explored explore(const model::Model& model, Recipe recipe, const Options& options, Detail detail,
                  solve::Budget& budget, Progress& progress) {
-  for (;;) {
+  for (const Fineness* fit = fits.data();;) {
+    recipe.wait_stages = fit->wait_stages;
+    recipe.life_stages = fit->life_stages;
+    const bool is_fitted = !recipe.approximated.empty();
+    const int64_t limit = std::min(options.max_states, is_fitted ? fit->most_states : INT64_MAX);
     try {
       const Program program = compile(model, recipe);
-      return Explorer(program, options, detail, budget, progress).run();
+      return Explorer(program, limit, detail, budget, progress).run();
     } catch (const Asymmetry& asymmetry) {
       recipe.separated.insert(asymmetry.population);
     } catch (const Refused& refused) {
-      if (!options.approximate || refused.event < 0) throw;
-      if (!recipe.approximated.insert(refused.event).second) throw;
+      const bool too_large = refused.refusal.kind == Refusal::Kind::too_many_states;
+      if (too_large && is_fitted && fit != &fits.back() && budget.left() > 0) {
+        ++fit;
+      } else if (!options.approximate || refused.event < 0 ||
+                 !recipe.approximated.insert(refused.event).second) {
+        throw;
+      }
     }
   }
 }

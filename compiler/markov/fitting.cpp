@@ -2,15 +2,13 @@
 // acts through its mean and variance. One that mostly outlasts it, like a life, acts through its
 // early hazard.
 #include <algorithm>
-#include <array>
+
 #include <cmath>
 
 #include "compiler/markov/phases.h"
 
 namespace nines::markov {
 namespace {
-
-constexpr int most_series_stages = 8;
 
 struct Moments {
   double mean = 0;
@@ -31,8 +29,9 @@ Moments moments_of(const Distribution& d) {
 }
 
 // Tijms's mixture of two Erlang laws, or Marie's two stages for a wide spread.
-Distribution by_moments(const Moments& moments) {
-  const double variation = std::max(moments.variation, 1.0 / most_series_stages);
+Distribution by_moments(const Moments& moments, int most_stages) {
+  if (most_stages == 1) return {Family::exponential, {1 / moments.mean}};
+  const double variation = std::max(moments.variation, 1.0 / most_stages);
   if (variation >= 0.5) {
     const double first = 2 / moments.mean;
     const double onward = 0.5 / variation;
@@ -51,11 +50,12 @@ Distribution by_moments(const Moments& moments) {
   return {Family::phases, numbers};
 }
 
-// Three phases whose cumulative hazard is closest in ratio, by a pattern search on the logarithms
+// The phases whose cumulative hazard is closest in ratio, by a pattern search on the logarithms
 // of their rates.
-Distribution by_hazard(const Distribution& d, double horizon) {
+Distribution by_hazard(const Distribution& d, double horizon, int stages) {
   constexpr int points = 12;
   const double scale = cumulative_hazard(d, horizon);
+  if (stages == 1) return {Family::exponential, {scale / horizon}};
   const auto misfit = [&](const Distribution& fit) {
     double sum = 0;
     for (int i = 1; i <= points; ++i) {
@@ -71,6 +71,7 @@ Distribution by_hazard(const Distribution& d, double horizon) {
   };
   Distribution best{Family::phases,
                     {rate_near(0.02), rate_near(0.3), rate_near(1), 10 / horizon, 2 / horizon}};
+  if (stages == 2) best.numbers = {rate_near(0.02), rate_near(1), 3 / horizon};
   double least = misfit(best);
   double step = 1;
   for (int round = 0; round < 400 && step > 1e-3; ++round) {
@@ -90,16 +91,18 @@ Distribution by_hazard(const Distribution& d, double horizon) {
 
 }  // namespace
 
-Stages fitted_stages(const Distribution& d, double horizon) {
+Stages fitted_stages(const Distribution& d, const Fit& fit) {
+  double horizon = fit.horizon;
   const Moments moments = moments_of(d);
   const bool has_moments = std::isfinite(moments.mean + moments.variation);
-  if (!has_moments && std::isinf(horizon))
-    horizon = time_at_hazard(d, cumulative_hazard(d, 1e60) / 2) * 4;
+  if (!has_moments && std::isinf(horizon)) {
+    horizon = 4 * time_at_hazard(d, cumulative_hazard(d, 1e60) / 2);
+  }
   if (has_moments && (std::isinf(horizon) || cdf(d, horizon) > 0.9)) {
-    return *exact_stages(by_moments(moments));
+    return *exact_stages(by_moments(moments, fit.wait_stages));
   }
   if (!(cdf(d, horizon) > 0)) return *exact_stages({Family::never});
-  return *exact_stages(by_hazard(d, std::min(horizon, time_at_hazard(d, 10))));
+  return *exact_stages(by_hazard(d, std::min(horizon, time_at_hazard(d, 10)), fit.life_stages));
 }
 
 }  // namespace nines::markov

@@ -49,6 +49,19 @@ Estimate time_between(const Estimate& losses, Estimate up) {
 
 }  // namespace
 
+Refusal refusal_for(const solve::Stopped& stopped) {
+  using Cause = solve::Stopped::Cause;
+  if (stopped.cause == Cause::interrupt) {
+    return {Refusal::Kind::interrupted, {.message = "interrupted"}};
+  }
+  if (stopped.cause == Cause::work) {
+    return {Refusal::Kind::too_dear, {.message = "the chain would take long to solve"}};
+  }
+  return {Refusal::Kind::too_dear,
+          {.message = "the time limit came before the chain was solved",
+           .help = "raise `--time-limit`, or use `--engine simulate`"}};
+}
+
 bool is_about_first_loss(QueryKind kind) {
   return kind == QueryKind::loss_probability || kind == QueryKind::loss_density ||
          kind == QueryKind::lifespan || kind == QueryKind::mttdl;
@@ -145,20 +158,29 @@ void Inquiry::refuse(const Refusal& refusal, Outcome& outcome) const {
 
 void Inquiry::report(const std::vector<solve::Answer>& answers, bool approximate,
                      bool can_fall_back, Outcome& outcome) const {
+  std::set<int> refused_curves;
   for (size_t q = 0; q < queries_.size(); ++q) {
     Estimate result = estimate(q, answers);
     result.approximate = approximate;
     const Asked& asked = queries_[q];
+    std::optional<Refusal> refusal;
+    if (can_fall_back && !result.shortfall.empty()) {
+      refusal = {Refusal::Kind::too_dear, {model_.queries[q].place, result.shortfall}};
+    }
+    const size_t end = q + 1 < queries_.size() ? queries_[q + 1].question : answers.size();
+    for (size_t a = asked.question; a < end; ++a) {
+      if (answers[a].stopped) refusal = refusal_for(*answers[a].stopped);
+    }
     if (asked.curve >= 0) {
+      if (refusal) refused_curves.insert(asked.curve);
       outcome.curves[asked.curve].push_back(std::move(result));
-    } else if (can_fall_back && !result.shortfall.empty()) {
-      outcome.estimates[asked.query] = {.shortfall = result.shortfall};
-      outcome.refusals[asked.query] = {Refusal::Kind::too_dear,
-                                       {model_.queries[q].place, result.shortfall}};
     } else {
-      outcome.estimates[asked.query] = std::move(result);
+      outcome.estimates[asked.query] =
+          refusal ? Estimate{.shortfall = refusal->diagnostic.message} : result;
+      outcome.refusals[asked.query] = refusal;
     }
   }
+  for (int curve : refused_curves) outcome.curves[curve].clear();
 }
 
 }  // namespace nines::markov

@@ -8,6 +8,7 @@
 
 namespace nines::markov {
 
+Refusal refusal_for(const solve::Stopped& stopped);
 bool is_about_first_loss(QueryKind kind);
 
 class Inquiry {

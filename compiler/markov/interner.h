@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
+
 #include <span>
 #include <string_view>
 #include <vector>
@@ -20,19 +20,20 @@ class Interner {
     return {items_.data() + start_[id], items_.data() + start_[id + 1]};
   }
 
+  // -1 if it has none yet.
+  int32_t find(std::span<const T> sequence) const {
+    return slots_[place_of(sequence, hash_of(sequence))].id;
+  }
+
   int32_t number_of(std::span<const T> sequence) {
     if (start_.size() * 2 > slots_.size()) grow();
-    const auto hash = static_cast<uint32_t>(std::hash<std::string_view>()(bytes_of(sequence)));
-    for (size_t at = hash;; ++at) {
-      Slot& slot = slots_[at & (slots_.size() - 1)];
-      if (slot.id < 0) {
-        slot = {hash, size()};
-        items_.insert(items_.end(), sequence.begin(), sequence.end());
-        start_.push_back(items_.size());
-        return slot.id;
-      }
-      if (slot.hash == hash && bytes_of((*this)[slot.id]) == bytes_of(sequence)) return slot.id;
-    }
+    const uint32_t hash = hash_of(sequence);
+    Slot& slot = slots_[place_of(sequence, hash)];
+    if (slot.id >= 0) return slot.id;
+    slot = {hash, size()};
+    items_.insert(items_.end(), sequence.begin(), sequence.end());
+    start_.push_back(items_.size());
+    return slot.id;
   }
 
  private:
@@ -45,8 +46,20 @@ class Interner {
     return {reinterpret_cast<const char*>(sequence.data()), sequence.size_bytes()};
   }
 
+  static uint32_t hash_of(std::span<const T> sequence) {
+    return static_cast<uint32_t>(std::hash<std::string_view>()(bytes_of(sequence)));
+  }
+
+  size_t place_of(std::span<const T> sequence, uint32_t hash) const {
+    for (size_t at = hash & (slots_.size() - 1);; at = (at + 1) & (slots_.size() - 1)) {
+      const Slot& slot = slots_[at];
+      if (slot.id < 0) return at;
+      if (slot.hash == hash && bytes_of((*this)[slot.id]) == bytes_of(sequence)) return at;
+    }
+  }
+
   void grow() {
-    std::vector<Slot> larger(slots_.empty() ? 16 : 2 * slots_.size());
+    std::vector<Slot> larger(2 * slots_.size());
     for (const Slot& slot : slots_) {
       if (slot.id < 0) continue;
       size_t at = slot.hash;
@@ -58,7 +71,7 @@ class Interner {
 
   std::vector<T> items_;
   std::vector<size_t> start_{0};
-  std::vector<Slot> slots_;
+  std::vector<Slot> slots_ = std::vector<Slot>(16);
 };
 
 }  // namespace nines::markov

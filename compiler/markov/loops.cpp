@@ -151,6 +151,7 @@ void begin_turns(Context& context, const Step& loop, const Branch& branch,
     const double weight = branch.weight * (turn.site.members / members);
     if (weight == 0) continue;
     const LoopArm& arm = loop.arms[turn.arm];
+    context.charge_copy(branch, by_arm[turn.arm].size());
     Branch& next = by_arm[turn.arm].emplace_back(branch);
     next.weight = weight;
     if (loop.takes) --next.locals[loop.id];

@@ -81,7 +81,7 @@ void Machine::end_step(Branches& branches) {
   for (int event : clocked_) wind_clocks(event, branches);
 }
 
-// On one branch.
+// The body alone, on one branch.
 void Machine::fire(int id, Site site, Branches& branches) {
   const CompiledEvent& event = program_.events[id];
   Branch& branch = branches.front();
@@ -97,7 +97,6 @@ void Machine::fire(int id, Site site, Branches& branches) {
     executor.run(event.body, branches);
   }
   for (Branch& end : branches) release(end, event.scope, 0);
-  end_step(branches);
 }
 
 void Machine::find_ready(int id, Branch& branch, std::vector<Ready>& ready) {
@@ -141,10 +140,12 @@ void Machine::finish_instant(Branches& branches) {
       for (const Ready& ready : ready_) members += ready.site.members;
       for (const auto& [event, site] : ready_) {
         cascade->note_firing(event);
+        context_.charge_copy(branches[i], next.size());
         fired.assign(1, branches[i]);
         fired.front().weight *= site.members / members;
         if (fired.front().weight == 0) continue;
         fire(event, site, fired);
+        end_step(fired);
         std::ranges::move(fired, std::back_inserter(next));
       }
     }
@@ -156,17 +157,21 @@ void Machine::finish_instant(Branches& branches) {
   }
 }
 
-void Machine::make_move(const Branch& state, const Move& move, Branches& ends) {
+void Machine::make_move(const Branch& state, const Move& move, Branches& ends,
+                        const std::function<bool(const World&)>& is_known) {
   ends.resize(1);
   Branch& branch = ends.front() = state;
   branch.weight = move.rate;
-  context_.work += 150 + 25 * std::ssize(state.world.rows);
+  context_.work += 150 + 15 * std::ssize(state.world.rows);
   if (move.phase >= 0) {
     branch.world.isolate(move.site.row);
     Evaluator(context_, branch).set_field(move.site, program_.events[move.event].clock, move.phase);
     return;
   }
   fire(move.event, move.site, ends);
+  // With clocks to wind, it would seldom be known.
+  if (clocked_.empty() && ends.size() == 1 && is_known(ends.front().world)) return;
+  end_step(ends);
   finish_instant(ends);
 }
 

@@ -26,7 +26,9 @@ class Machine {
   // Time zero. It also makes the calendar.
   void start(Branches& ends);
   void find_moves(Branch& state, std::vector<Move>& moves);
-  void make_move(const Branch& state, const Move& move, Branches& ends);
+  // A world that `is_known` as a state has nothing left to happen in it, and is not examined again.
+  void make_move(const Branch& state, const Move& move, Branches& ends,
+                 const std::function<bool(const World&)>& is_known);
   // `due` are entries of the calendar.
   void jump(const Branch& state, const std::vector<int>& due, Branches& ends);
 

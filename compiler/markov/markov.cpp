@@ -10,21 +10,8 @@ namespace nines::markov {
 namespace {
 
 // When the caller can simulate instead, each allowed state buys this much work.
-constexpr double exploring_work_per_state = 2500;
-constexpr double solving_work_per_state = 8000;
-
-Refusal refusal_for(const solve::Stopped& stopped) {
-  using Cause = solve::Stopped::Cause;
-  if (stopped.cause == Cause::interrupt) {
-    return {Refusal::Kind::interrupted, {.message = "interrupted"}};
-  }
-  if (stopped.cause == Cause::work) {
-    return {Refusal::Kind::too_dear, {.message = "the chain would take long to solve"}};
-  }
-  return {Refusal::Kind::too_dear,
-          {.message = "the time limit came before the chain was solved",
-           .help = "raise `--time-limit`, or use `--engine simulate`"}};
-}
+constexpr double exploring_work_per_state = 750;
+constexpr double solving_work_per_state = 5000;
 
 class Session {
  public:
@@ -62,6 +49,9 @@ class Session {
       return refused.refusal;
     } catch (const solve::Stopped& stopped) {
       return refusal_for(stopped);
+    } catch (const std::bad_alloc&) {
+      return Refusal{Refusal::Kind::too_many_states,
+                     {.message = "the chain does not fit in memory"}};
     }
   }
 

@@ -82,7 +82,7 @@ std::optional<Chances> Phases::make_start(const Distribution& given, Start when,
     const bool as_a_whole = when == Start::approximately && cdf(d, 0) == 0;
     if (!as_a_whole) return start_of_mixture(d, when, speed);
   }
-  if (when == Start::approximately) return add_stages(fitted_stages(d, horizon_));
+  if (when == Start::approximately) return add_stages(fitted_stages(d, fit_));
   if (when == Start::later) {
     const auto walk = exact_stages(d);
     return walk ? std::optional(add_stages(*walk)) : std::nullopt;

@@ -27,8 +27,14 @@ struct Stages {
 
 // Nothing if the distribution is not exactly such a walk.
 std::optional<Stages> exact_stages(const Distribution& d);
-// A short walk that is close to it, above all up to the time `horizon`.
-Stages fitted_stages(const Distribution& d, double horizon);
+
+// How to fit a delay that is no such walk.
+struct Fit {
+  double horizon = 0;   // the time up to which it matters most
+  int wait_stages = 8;  // at most, for a delay that mostly ends by then
+  int life_stages = 3;  // for one that does not
+};
+Stages fitted_stages(const Distribution& d, const Fit& fit);
 
 struct Phase {
   enum class Sort {
@@ -53,7 +59,7 @@ class Phases {
 
   enum class Start { at_time_zero, later, approximately };
 
-  explicit Phases(double horizon) : horizon_(horizon) {}
+  explicit Phases(const Fit& fit) : fit_(fit) {}
 
   // The phases that a new clock starts in, or null if no chain can hold it. `speed` matters only at
   // time zero.
@@ -70,7 +76,7 @@ class Phases {
   Chances add_stages(const Stages& walk);
   Chances add(const Phase& phase);
 
-  double horizon_;
+  Fit fit_;
   std::vector<Phase> phases_{{}, {.sort = Phase::Sort::due}};
   std::vector<solve::Ageing> laws_;
   std::map<std::vector<double>, std::optional<Chances>> starts_;

@@ -148,6 +148,8 @@ struct Recipe {
   std::vector<TallySpec> tallies;
   std::set<int> separated;     // populations that were found not to be symmetric
   std::set<int> approximated;  // events
+  int wait_stages = 1;         // as in Fit
+  int life_stages = 1;
   double horizon = 0;
 };
 

@@ -90,6 +90,8 @@ class Batch {
       if (!chain_.ageing.empty() || !try_uniformisation()) integrate();
     } catch (const Trouble& met) {
       trouble = met.reason;
+    } catch (const Stopped& stopped) {
+      return std::vector<Answer>(questions_.size(), {.stopped = stopped});
     }
     for (Answer& answer : best_) {
       if (!is_within(answer, promised_error)) answer.trouble = trouble;
@@ -194,12 +196,16 @@ std::vector<Answer> answer(const Chain& chain, const std::vector<Question>& ques
                            Budget& budget) {
   [[maybe_unused]] const FlushToZero flush;
   std::vector<Answer> answers(questions.size());
-  std::map<Question::Kind, std::vector<size_t>> batches;
+  // The cheaper batches go first, in case time runs out.
+  const bool long_run_is_cheap = chain.ageing.empty() && chain.jumps.empty();
+  const int transients = long_run_is_cheap ? 100 : -1;
+  std::map<int, std::vector<size_t>> batches;
   for (size_t q = 0; q < questions.size(); ++q) {
     if (const auto obvious = obvious_answer(chain, questions[q])) {
       answers[q] = *obvious;
     } else {
-      batches[is_long_run(questions[q]) ? questions[q].kind : Question::Kind::total].push_back(q);
+      batches[is_long_run(questions[q]) ? static_cast<int>(questions[q].kind) : transients]
+          .push_back(q);
     }
   }
   for (const auto& [kind, members] : batches) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,11 +29,12 @@ struct Answer {
   double error = std::numeric_limits<double>::infinity();  // absolute
   // Why the error is above `promised_error`, or why there is no value. Empty if all is well.
   std::string trouble;
+  std::optional<Stopped> stopped;  // if the budget ran out first
 };
 
 constexpr double promised_error = 1e-6;  // relative, for values above 1e-200
 
-// The questions about finite times share one integration. Throws Stopped.
+// The questions about finite times share one integration.
 std::vector<Answer> answer(const Chain& chain, const std::vector<Question>& questions,
                            Budget& budget);
 

@@ -32,7 +32,7 @@ class Uniformisation final : public Stepper {
         budget_(budget),
         floor_(floor),
         work_left_(most_work),
-        patience_(0.9 * most_work),
+        patience_(0.7 * most_work),
         outflow_(moves_.outflows()),
         term_(moves_.size()),
         next_(moves_.size()),
@@ -69,7 +69,7 @@ class Uniformisation final : public Stepper {
     if (!leaping_) span_ = is_far ? jumps_ / pace_ : rest;
     leaping_ ? leap() : sum_series();
     for (size_t t = 0; t < gains_.size(); ++t) position_->totals[t] = total_after(t, span_);
-    // Only a leap could still finish in time, and the wait for one is given a tenth of the work.
+    // Only a leap could still finish in time, and the wait for one is given part of the work.
     const double foreseen = (work_before - work_left_) * (rest - span_) / span_;
     if (!leaping_ && foreseen > work_left_ && work_left_ < patience_) throw Outworked{};
     jumps_ = std::min(2 * jumps_, 4096.0);

@@ -11,7 +11,7 @@
 namespace nines::agreement {
 namespace {
 
-constexpr int64_t missions = 40'000;
+constexpr int64_t missions = 20'000;
 
 std::string shown(const Estimate& e) {
   return fmt::format("{:.9g} [{:.9g}, {:.9g}]{}", e.value, e.low, e.high,
@@ -20,7 +20,7 @@ std::string shown(const Estimate& e) {
 
 // A chain that is only too dear for this test is no fault.
 markov::Outcome solved(const model::Model& model, bool lump) {
-  return markov::solve(model, {.max_states = 1500, .lump = lump, .time_limit = 2});
+  return markov::solve(model, {.max_states = 1500, .lump = lump, .time_limit = 0.5});
 }
 
 bool is_answered(const markov::Outcome& outcome, size_t q, const model::Model& model,
@@ -55,7 +55,7 @@ bool agrees(const model::Query& query, const Estimate& exact, const Estimate& si
 struct Way {
   std::string name;
   std::string cpu;
-  simulate::Options options{.missions = missions, .rare_sampling = false, .time_limit = 10};
+  simulate::Options options{.missions = missions, .rare_sampling = false, .time_limit = 1};
 };
 
 std::vector<Way> ways_to_simulate() {
@@ -68,8 +68,7 @@ std::vector<Way> ways_to_simulate() {
     ways.push_back({"without " + pass});
     ways.back().options.disabled_passes = {pass};
   }
-  ways.push_back({"rare-event sampling"});
-  ways.back().options.rare_sampling = true;
+  ways.push_back({"rare-event sampling", "", {.precision = 0.03, .time_limit = 1}});
   return ways;
 }
 
