@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[2]
-NINES = Path(os.environ.get("NINES_BUILD", ROOT / "build")) / "bin/nines"
+from command import NINES, ROOT
 
 Values = float | list[float]
 
@@ -31,6 +30,7 @@ class Case:
     tolerance: float = 2e-6
     margin: float = 0
     precision: float | None = None  # None: it must be solved, not simulated
+    engine: str = "auto"  # if there is a precision
 
 
 def listed(values: Values) -> list[float]:
@@ -39,8 +39,8 @@ def listed(values: Values) -> list[float]:
 
 def run(case: Case, model: Path) -> dict[str, dict[str, Any]]:
     """The command's answer for each key of `expect`."""
-    command = [str(NINES), "run", str(model), "--format", "json", "--threads", "1"]
-    command += ["--precision", str(case.precision)] if case.precision else ["--engine", "markov"]
+    command = [NINES, "run", str(model), "--format", "json", "--threads", "1"]
+    command += ["--engine", case.engine, "--precision", str(case.precision)] if case.precision else ["--engine", "markov"]
     for setting in case.settings:
         command += ["--set", setting]
     names = {key: key for key in case.expect}
@@ -50,7 +50,7 @@ def run(case: Case, model: Path) -> dict[str, dict[str, Any]]:
             command += ["--measure", f"{name}={key}"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode != 0:
-        raise RuntimeError(f"exit {done.returncode}\n{done.stderr}")
+        raise RuntimeError(f"exit {done.returncode}\n{done.stdout}{done.stderr}")
     measures = json.loads(done.stdout)["runs"][0]["measures"]
     return {key: measures[name] for key, name in names.items()}
 

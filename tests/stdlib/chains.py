@@ -1,4 +1,4 @@
-"""Independent values, from Markov chains written out by hand. Times are in hours."""
+"""Independent values, from Markov chains written out by hand and the renewal equation. Times are in hours."""
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -7,9 +7,11 @@ from typing import Any
 
 YEAR = 8760.0
 LOST = "lost"
+STEPS = 200  # of the renewal equation
 
 # From a state, each way out: its rate and the state it leads to. A rate of 0 is no way out.
 Chain = Callable[[Any], Iterable[tuple[float, Any]]]
+Life = Callable[[float], float]  # the chance of lasting so many hours
 Matrix = list[list[float]]
 
 
@@ -85,6 +87,17 @@ def any_pattern(size: int, lost: Callable[[frozenset[int]], bool], mttf: float, 
             else:
                 yield 1 / mttf, LOST if lost(down | {i}) else down | {i}
     return ways
+
+
+def failures(life: Life, horizon: float) -> list[float]:
+    """A slot's expected failures in each step, by the renewal equation."""
+    step = horizon / STEPS
+    again = [life(max(0, k - 0.5) * step) - life((k + 0.5) * step) for k in range(STEPS)]
+    found: list[float] = []
+    for k in range(STEPS):
+        first = life(k * step) - life((k + 1) * step)
+        found.append((first + sum(n * again[k - j] for j, n in enumerate(found))) / (1 - again[0]))
+    return found
 
 
 def life_spans(probability: Callable[[float], float]) -> list[float]:

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 from itertools import takewhile
+from pathlib import Path
 
-from cases import ROOT
-
+ROOT = Path(__file__).resolve().parents[2]
 PAGE = ROOT / "docs/library.md"
 MODULES = ["disks", "lives", "published", "layouts", "placement", "sectors", "repair", "upkeep",
            "hazards", "formulas"]
@@ -15,7 +15,9 @@ INTRODUCTION = """\
 
 `import std` gives all of it, and `import std.disks` one module. A model takes some disks, a layout
 that says when data is lost, and a policy that repairs; the [tutorial](tutorial.md) builds one.
-It is all Nines code in `stdlib/`, from which `python3 tests/stdlib/library_page.py` makes this page.
+A block given an argument that makes no sense says so, and a policy given `[]` does nothing, which
+lets a parameter turn it off. It is all Nines code in `stdlib/`, from which
+`python3 tests/stdlib/library_page.py` makes this page.
 """
 
 

@@ -31,7 +31,7 @@ class Completeness(unittest.TestCase):
 
     def test_every_example_is_short_and_has_a_case(self) -> None:
         tested = {ROOT / case.model for case in test_examples.CASES}
-        for example in ROOT.glob("examples/*.nines"):
+        for example in [*ROOT.glob("examples/*.nines"), *ROOT.glob("examples/tutorial/*.nines")]:
             self.assertIn(example, tested)
             self.assertLess(len(example.read_text().splitlines()), 30, example)
 

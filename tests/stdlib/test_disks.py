@@ -3,7 +3,7 @@
 from math import comb, exp, factorial, gamma, log
 
 from cases import Case, main
-from chains import LOST, YEAR, birth_death, k_of_n, mean_time
+from chains import LOST, YEAR, birth_death, k_of_n, loss_probability, mean_time
 
 
 def fails_by(time: float, shape: float, scale: float) -> float:
@@ -61,7 +61,7 @@ CASES = [
         "muntz_lui_time(30 / s, 60 / s, a: -7200, b: 2, c: 1)": 7200 / 30 * log(3) / 3600,
         "muntz_lui_time(0 / s, 60 / s, a: -7200, b: 2, c: 1)": 7200 * 2 / 60 / 3600,
         "rebuild_time(9 TB, 100 MB/s, load: 50%, used: 80%)": 40,
-        "declustered_rebuild_time(9 TB, 100 MB/s, size: 21, data: 4)": 25 / 4,
+        "declustered_rebuild_time(9 TB, 100 MB/s, disk_count: 21, data: 4)": 25 / 4,
     }, tolerance=1e-7),
     constants("formulas with published values", {
         "backblaze_loss_probability(20, 17, afr: 0.405%, window: 6.5 days)": 7.354e-12,
@@ -100,6 +100,24 @@ CASES = [
          use Raid5(hosts)
          use Repair(hosts, exponential(mean: 50 h), crews: 1)
          """, {"mttdl()": mean_time(k_of_n(4, 1, 250, 50))}),
+    Case("a host with no redundancy works again once its disks do", f"""
+         part hosts[2] = Host({DISK}, width: 3)
+         use HotSpare(hosts.disks, exponential(mean: 50 h))
+         """, {"expected(count(working(x) for x in hosts), 1 y)": 2 * (1000 / 1050) ** 3,
+               "occurrences(hosts.fail, 2 y) - occurrences(hosts.fail, 1 y)": 6 * YEAR / 1000 * (1000 / 1050) ** 3}),
+    Case("a group with redundancy stays failed", f"""
+         part group = Group({DISK}, width: 3, tolerates: 1)
+         use HotSpare(group.disks, exponential(mean: 50 h))
+         """, {"expected(group.failed, 1 y)": loss_probability(k_of_n(3, 1, 1000, 50), YEAR)}),
+    Case("a group that is failed from outside keeps its disks", """
+         part host = Host(Disk(never), width: 2)
+         event trip when working(host) rate 1 / y { fire host.fail }
+         """, {"expected(host.failed, 1 y)": 1 - exp(-1), "expected(count(working(d) for d in host.disks), 1 y)": 2}),
+    Case("destroying a rack fails every disk in it", """
+         part racks[3] = Rack(Host(Disk(never), width: 2), width: 2)
+         use Burst(racks.disks, failures: 1, time: 1 h)
+         use Shock(racks, interval: exponential(mean: 1 y), probability: 50%)
+         """, {"expected(count(working(d) for d in racks.disks), 1 y)": 12 * exp(-0.5) - exp(-0.5 * (1 - 1 / YEAR))}),
     Case("racks fail and go offline", f"""
          part racks[2] = Rack(Host({DISK}, width: 2), width: 2, life: from_mttf(1000 h))
          part remote = Rack(Host(Disk(never), 1), 1, outages: 1 / 90 h, downtime: exponential(mean: 10 h))

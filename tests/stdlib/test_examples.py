@@ -5,7 +5,12 @@ from math import comb, exp, log10
 from typing import Any
 
 from cases import Case, main
-from chains import LOST, YEAR, any_pattern, k_of_n, loss_probability, mean_time
+from chains import LOST, STEPS, YEAR, any_pattern, failures, k_of_n, loss_probability, mean_time
+
+
+CLEAN = exp(-8 * 16e12 * 8e-15)  # the chance of reading eight of the tutorial's disks
+DOWN = 1 / (1 + YEAR / 0.015 / 48)  # that one of them is being rebuilt
+REBUILD = 16e12 / 90e6 / 3600 / YEAR  # in years, in its last steps
 
 
 def home_nas(width: int, parity: int) -> dict[str, Any]:
@@ -47,6 +52,32 @@ def ceph_pool(data: int, parity: int) -> float:
     return (parity + 1) * apart * fail * YEAR * (fail * backfill) ** parity * shared
 
 
+def tutorial_shelf(state: tuple[int, int, int]) -> Iterator[tuple[float, Any]]:
+    """Waiting and rebuilding disks, and spares on a shelf of one."""
+    def settle(waiting: int, running: int, shelf: int) -> tuple[int, int, int]:
+        started = min(waiting, shelf)
+        return waiting - started, running + started, shelf - started
+
+    waiting, running, shelf = state
+    fail = (10 - waiting - running) * 0.015 / YEAR
+    survives = [1, CLEAN, 0][waiting + running]
+    yield fail * (1 - survives), LOST
+    yield fail * survives, settle(waiting + 1, running, shelf)
+    yield running / 48, (waiting, running - 1, shelf)
+    yield (shelf == 0) / 504, settle(waiting, running, max(1, waiting))
+
+
+def bathtub(hours: float) -> float:
+    years, young = hours / YEAR, min(hours / YEAR, 0.5)
+    return exp(-0.01 * years - 0.03 * young * (1 - young) - (years / 9) ** 4)
+
+
+def bathtub_power(power: int) -> float:
+    """The integral over five years of a slot's failures a year, to a power."""
+    step = 5 / STEPS
+    return sum((n / step) ** power * step for n in failures(bathtub, 5 * YEAR))
+
+
 def neighbours(down: frozenset[int]) -> bool:
     return any((i + 1) % 6 in down for i in down)
 
@@ -75,6 +106,20 @@ CASES = [
     Case("lazy repair", "examples/lazy_repair.nines", {"durability": -log10(loss_probability(lazy, 10 * YEAR))}),
     Case("a new layout", "examples/new_layout.nines",
          {"time_to_loss": mean_time(any_pattern(6, neighbours, YEAR / 0.02, 24), frozenset())}, ["width=6"]),
+    Case("tutorial 1", "examples/tutorial/1_array.nines",
+         {"five_years": loss_probability(k_of_n(10, 2, YEAR / 0.015, 48), 5 * YEAR)}),
+    Case("tutorial 2", "examples/tutorial/2_sectors.nines", {
+        "arrays_lost": 45 * DOWN**2 * 8 * 0.015 * 5, "sectors_lost": 10 * DOWN * 9 * 0.015 * 5 * (1 - CLEAN)},
+        tolerance=0.003),
+    Case("tutorial 3", "examples/tutorial/3_shelf.nines",
+         {"five_years": loss_probability(tutorial_shelf, 5 * YEAR, (0, 0, 1))}),
+    # With spares enough, losses are read errors in the last rebuild that the layout tolerates.
+    Case("tutorial 4", "examples/tutorial/4_ageing.nines",
+         {"five_years": 10 * 9 * REBUILD * bathtub_power(2) * (1 - CLEAN)}, ["spares=9"],
+         tolerance=0.01, precision=0.05),
+    Case("tutorial 5", "examples/tutorial/5_pool.nines",
+         {"loss_probability(5 y)": 4 * 11 * comb(10, 2) * REBUILD**2 * bathtub_power(3) * (1 - CLEAN)}, ["spares=9"],
+         tolerance=0.01, precision=0.03),
 ]
 
 if __name__ == "__main__":

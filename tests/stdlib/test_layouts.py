@@ -5,7 +5,7 @@ from itertools import combinations
 from math import comb, exp
 
 from cases import Case, main
-from chains import LOST, Chain, any_pattern, k_of_n, loss_probability, mean_time
+from chains import LOST, YEAR, Chain, any_pattern, k_of_n, loss_probability, mean_time
 
 DISK = "Disk(life: from_mttf(1000 h))"
 REPAIR = "exponential(mean: 50 h)"
@@ -39,7 +39,7 @@ def random_stripes(size: int, width: int, tolerates: int, stripes: float, down: 
 def hashed(placement: str, size: int, down: int, share: float, tolerance: float) -> Case:
     """One real placement differs from the mean over all placements by up to `tolerance`."""
     case = burst(f"StripeList(disks, {placement}, tolerates: 2)", f"disks[{size}] = disk", down, share)
-    case.precision, case.tolerance = 0.03, tolerance
+    case.precision, case.tolerance, case.engine = 0.03, tolerance, "simulate"
     return case
 
 
@@ -113,6 +113,17 @@ CASES = [
     burst("Copysets(disks, 3, scatter: 4)", "disks[60] = disk", 8, random_stripes(60, 3, 2, 40, 8)),
     hashed("hashed_stripes(60, 3, stripes: 100)", 60, 8, random_stripes(60, 3, 2, 100, 8), 0.03),
     hashed("hashed_copysets(60, 3, scatter: 4)", 60, 8, random_stripes(60, 3, 2, 40, 8), 0.03),
+    # Some pair of the 40 disks fails together at a rate that depends only on how many pairs share a stripe.
+    *(Case(f"{layout} over a year", f"""
+           part disks[40] = Disk(from_mttf(20000 h))
+           use {layout}
+           use HotSpare(disks, 10 h)
+           """, {"losses(1 y)": 40 * 39 * 10 * YEAR / 20000**2 * random_stripes(40, 2, 1, 200, 2)},
+           tolerance=tolerance, precision=0.02)
+      for layout, tolerance in {"Declustered(disks, 2, 1, stripes: 200)": 0.01,
+                                "StripeList(disks, hashed_stripes(40, 2, 200), 1)": 0.05}.items()),
+    Case("hashed copysets cover every disk", "let sets = hashed_copysets(10, 3, scatter: 2)",
+         {"len(sets)": 4, "count(any(any(i == k for i in s) for s in sets) for k in 0..<10)": 10}),
     Case("hashed stripes are even and have no repeats", "let stripes = hashed_stripes(10, 4, 500, seed: 7)", {
         "count(all(count(i == j for j in s) == 1 for i in s) for s in stripes)": 500,
         "[count(any(i == k for i in s) for s in stripes) for k in 0..<10]": [200] * 10,
@@ -120,11 +131,20 @@ CASES = [
     # One stripe is lost to t + 1 failures if they are all among its t + 2 disks.
     *(burst(f"AcrossDomains(racks, width: {t + 2}, tolerates: {t}, stripes: 1)", "racks[8] = Group(disk, 2)",
             t + 1, comb(t + 2, t + 1) / comb(16, t + 1), "racks.disks") for t in range(1, 7)),
+    # Three of five racks are destroyed; each stripe is on just those one time in ten.
+    *(burst(f"AcrossDomains(racks, width: 3, tolerates: 2, stripes: {stripes})", "racks[5] = Group(disk, 3)", 3,
+            1 - 0.9**stripes, "racks") for stripes in (1, 4)),
+    # With one disk of two failed in each of four racks, a stripe of three is lost one time in eight.
+    Case("copies in more racks than a stripe spans", """
+         part racks[4] = Group(Disk(never), 2)
+         use AcrossDomains(racks, width: 3, tolerates: 2, stripes: 5, stores: 8 TB)
+         event strike at 1 h { for r in racks { for d in r.disks take 1 { fire d.fail } } }
+         """, {"loss_probability(1 h)": 1 - (7 / 8) ** 5, "data_lost(1 h)": 1e12}),
     Case("declustered stripes count the data they lose", """
          part disks[10] = Disk(never)
          use Declustered(disks, width: 2, tolerates: 1, stripes: 30, stores: 90 TB)
-         use Burst(disks, 2)
-         """, {"data_lost(1 h)": 90e12 / comb(10, 2)}),
+         use Burst(disks, 4)
+         """, {"data_lost(1 h)": 90e12 * comb(4, 2) / comb(10, 2)}),
     Case("rebuilt chunks are safe", STAGGERED + "use Declustered(disks, 2, 1, stripes: 1, repair: spares)",
          {"losses(40 h)": 0.7 / comb(4, 2)}, precision=0.02),
     Case("adaptive stripes give up a copy", """

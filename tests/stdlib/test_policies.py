@@ -65,6 +65,16 @@ def distributed(state: tuple[int, int]) -> Ways:
     yield vacant * WAIT, (down, vacant - 1)
 
 
+def distributed_with_shocks(state: tuple[int, int]) -> Ways:
+    """A shock finds nothing in a vacant slot."""
+    down, vacant = state
+    yield from distributed(state)
+    working = 6 - down - vacant
+    for hit in range(1, working + 1):
+        chance = comb(working, hit) * 0.2**hit * 0.8 ** (working - hit)
+        yield WAIT * chance, (down + hit, vacant) if down + hit <= 3 else LOST
+
+
 def parity_sparing(state: str) -> list[tuple[float, str]]:
     """Two groups of three."""
     return {
@@ -109,10 +119,11 @@ def foreseen(duration: str, copied: float, waited: float) -> Case:
         """, {"mttdl()": (1000 + 0.6 * waited) / (1 - 0.6 * copied)})
 
 
-def replaced(policy: str, failed: dict[int, float]) -> Case:
-    """Ten disks that last exactly 100 h; `failed` is how many are failed at each of some hours."""
+def replaced(policy: str, working: dict[int, float]) -> Case:
+    """Ten disks that last exactly 100 h; `working` is how many are left at each of some hours."""
     return Case(policy, f"part disks[10] = Disk(life: 100 h)\nuse {policy}",
-                {f"expected(count(disks.failed), {time} h)": n for time, n in failed.items()}, precision=0.01)
+                {f"expected(10 - count(disks.failed), {time} h)": n for time, n in working.items()},
+                precision=0.01)
 
 
 EMPTY = (0, 0, 0, 0)
@@ -135,6 +146,13 @@ CASES = [
     array("LazyRepair(disks, threshold: 2, rebuild: rebuild)", lazy(mishap=0)),
     array("EmergencyRepair(disks, threshold: 2, duration: rebuild, mishap: 5%)", lazy(mishap=0.05)),
     array("Shock(disks, wait, probability: 20%) use HotSpare(disks, rebuild)", shocks),
+    array("Shock(disks, wait, probability: 20%) use DistributedSpare(disks, rebuild, wait, spares: 2)",
+          distributed_with_shocks, (0, 0)),
+    Case("a shock needs only `failed` and `fail`", """
+         device Tape { var failed = false; event fail when not failed rate 1 / y { failed = true } }
+         part tapes[3] = Tape()
+         use Shock(tapes, exponential(mean: 1 y), probability: 50%)
+         """, {"expected(count(tapes.failed), 1 y)": 3 * (1 - exp(-1.5))}),
     Case("parity sparing", f"""{TIMES}
          part groups[2] = Group({DISK}, 3)
          use Raid50(groups)
@@ -164,12 +182,14 @@ CASES = [
          {"expected(count(disks.latent), 230 h)": 3 * (1 - exp(-0.1))}),
     foreseen("rebuild", copied=0.8, waited=40),
     foreseen("0 h", copied=1, waited=0),
-    replaced("ConcentratedReplacement(disks, 90 h)", {500: 0}),
-    replaced("ConcentratedReplacement(disks, 110 h)", {500: 10}),
+    replaced("ConcentratedReplacement(disks, 90 h)", {500: 10}),
+    Case("a planned replacement leaves failed disks to the repair policy",
+         "part disks[10] = Disk(life: 100 h)\nuse ConcentratedReplacement(disks, 110 h)",
+         {"expected(count(disks.failed), 500 h)": 10}, precision=0.01),
     # Two and a half disks a visit: all ten by 80 h, or four if it starts at 50 h.
-    replaced("AgeReplacement(disks, 80 h, period: 20 h)", {500: 0}),
-    replaced("AgeReplacement(disks, 80 h, period: 20 h, start: 50 h)", {101: 6}),
-    replaced("RandomReplacement(disks, 120 h, period: 30 h)", {101: 10 * 0.7 * 0.8 * 0.7}),
+    replaced("AgeReplacement(disks, 80 h, period: 20 h)", {500: 10}),
+    replaced("AgeReplacement(disks, 80 h, period: 20 h, start: 50 h)", {101: 4}),
+    replaced("RandomReplacement(disks, 120 h, period: 30 h)", {101: 10 * (1 - 0.7 * 0.8 * 0.7)}),
 ]
 
 if __name__ == "__main__":

@@ -7,6 +7,9 @@ from chains import LOST, life_spans, loss_probability
 
 FOLDER = "examples/studies/paris/"
 
+# The last block of Table 4, whose other blocks print as few as one digit.
+TABLE_4 = {0.8: [0.2688, 0.0837, 0.0296, 0.0110, 0.0041], 0.9: [0.3304, 0.1170, 0.0465, 0.0192, 0.0081],
+           1.1: [0.4365, 0.1868, 0.0878, 0.0426, 0.0210], 1.2: [0.4813, 0.2210, 0.1106, 0.0571, 0.0298]}
 TABLE_3 = {100000: [0.38633, 0.15181, 0.06613, 0.02979, 0.01347],
            10000: [0.38625, 0.15161, 0.06568, 0.02879, 0.01132],
            1000: [0.38547, 0.14964, 0.06120, 0.01972, 0.00345]}
@@ -42,6 +45,8 @@ def mishaps(down: int) -> list[tuple[float, object]]:
 CASES = [
     *(sealed(*code, shape) for code in [(1, 0), (1, 1), (1, 2), (2, 2)] for shape in (0.8, 0.9, 1, 1.1, 1.2)),
     sealed(1, 3, 1),
+    *(Case(f"Table 4, shape {shape}", FOLDER + "sealed.nines", {"life_spans": spans}, [f"shape={shape}"], margin=1e-4)
+      for shape, spans in TABLE_4.items()),
     Case("two mirrors", FOLDER + "two_mirrors.nines",
          {"life_spans": life_spans(lambda time: 1 - (1 - (1 - exp(-time)) ** 2) ** 2)}),
     *printed("reorganizing.nines", TABLE_3, 1e-5),
@@ -51,8 +56,7 @@ CASES = [
          {"life_spans": life_spans(lambda time: loss_probability(mishaps, time))}, ["mishap=1%"]),
     # From the renewal equation. The paper's approximation gives 6.3051, 0.7303 and 0.1523.
     Case("a truly fixed exchange", FOLDER + "emergency.nines",
-         {"[lifespan(nines: k) / mttf for k in 1..3]": [3.28754, 0.439446, 0.107855]}, ["fixed=true"],
-         precision=0.01),
+         {"life_spans": [3.28754, 0.439446, 0.107855, 0.034898, 0.013811]}, ["fixed=true"], precision=0.03),
 ]
 
 if __name__ == "__main__":

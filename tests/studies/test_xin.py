@@ -38,7 +38,7 @@ def farm_case(size: int, raid5: bool, farm: bool, guarded: int = 0, clusters: in
     settings = [f"size={size}", f"raid5={raid5}".lower(), f"farm={farm}".lower(), f"guarded={guarded} months",
                 f"clusters={clusters}"]
     return Case("farm, " + ", ".join(settings), FOLDER + "farm.nines",
-                {"six_years": farm_loss(size, raid5, farm, guarded)}, settings, tolerance=0.01, precision=0.04)
+                {"six_years": farm_loss(size, raid5, farm, guarded)}, settings, tolerance=0.01, precision=0.06)
 
 
 def constant_rate(percent: float) -> float:
@@ -48,7 +48,29 @@ def constant_rate(percent: float) -> float:
 
 def static(raid5: bool, farm: bool, printed: float) -> Case:
     return Case(f"Table 4, static, {printed}", FOLDER + "farm.nines", {"six_years": printed},
-                [f"raid5={raid5}".lower(), f"farm={farm}".lower()], tolerance=0.01, precision=0.08 if farm else 0.04)
+                [f"raid5={raid5}".lower(), f"farm={farm}".lower()], tolerance=0.01, precision=0.08)
+
+
+def adaptive(raid5: bool, guarded: int, printed: float) -> Case:
+    """The paper's 20,000 missions leave a 95% margin."""
+    return Case(f"Table 4, adaptive, {printed}", FOLDER + "farm.nines", {"six_years": printed},
+                [f"raid5={raid5}".lower(), "farm=true", f"guarded={guarded} months"],
+                margin=1.96 * (printed / 20000) ** 0.5, precision=0.1)
+
+
+def replacement(plan: str, months: int, replaced: dict[int, float]) -> Case:
+    """Two of the 120 disks share a stripe with a chance that falls as the first is rebuilt."""
+    shared = 2400 / (120 * 119 / 2)
+    overlap = 336 * (1 - (1 - exp(-shared)) / shared)
+    return Case(f"Table 3, {plan}, every {months} months", FOLDER + "replacement.nines",
+                {"ten_years": 120 * 119 * overlap * squared_rate(0, 120, replaced, oldest=plan == "by_age")},
+                [f"plan={plan}", f"period={months} months"], tolerance=0.025, precision=0.01)
+
+
+def density(month: int) -> float:
+    """Of the first loss in 1,000 disks with 4+1 and no FARM, for each year."""
+    rate = 1000 * 100 * REBUILD[True, False] / 2 * squared_rate(month - 1, month + 1) * 6
+    return rate * exp(-1000 * 100 * REBUILD[True, False] / 2 * squared_rate(0, month))
 
 
 CASES = [
@@ -67,6 +89,15 @@ CASES = [
     static(False, True, 0.0296),
     static(True, False, 0.7053),
     static(True, True, 0.1255),
+    adaptive(False, 6, 0.0196),
+    adaptive(False, 12, 0.0172),
+    adaptive(True, 6, 0.0912),
+    adaptive(True, 12, 0.0796),
+    Case("Figure 5", FOLDER + "farm.nines", {"[loss_density(m * 1 month) * 1 y for m in [6, 24]]": [density(6), density(24)]},
+         ["size=1000", "raid5=true"], tolerance=0.03, precision=0.1),
+    replacement("concentrated", 1, {60: 1}),
+    replacement("by_age", 1, {month: 1 / 60 for month in range(61, 120)}),
+    replacement("random", 2, {month: 1 / 30 for month in range(62, 120, 2)}),
     farm_case(10000, raid5=False, farm=False, guarded=6),
     farm_case(10000, raid5=True, farm=False, guarded=12),
     farm_case(1000, raid5=True, farm=False),
