@@ -54,14 +54,15 @@ std::vector<std::vector<Estimate>> estimate_curves(std::span<const CurveRequest>
   const Column* steps = totals.columns.data() + 1;
   for (size_t i = 0; i < requests.size(); ++i) {
     const Tally& tally = task.tallies[i + 1];
-    for (const Column& column : accumulated({steps, tally.times.size()})) {
-      const Interval point = tally.aim.first_only ? probability_interval(column, missions)
-                                                  : mean_interval(column, missions);
+    const std::vector<Column> columns = accumulated({steps, tally.times.size()});
+    auto column = columns.begin();
+    for (const Interval& point : curve_intervals(columns, missions, tally.aim.first_only)) {
       curves[i].push_back({.value = point.value,
                            .low = point.low,
                            .high = point.high,
                            .engine = Engine::simulate,
-                           .trusted = !method.guide || is_well_spread(column)});
+                           .trusted = !method.guide || is_well_spread(*column)});
+      ++column;
     }
     steps += tally.columns();
   }

@@ -22,6 +22,7 @@ constexpr double clear_gain = 2;
 constexpr int64_t glance_missions = 256;
 constexpr double probe_precision = 0.15;
 constexpr double samples_of_a_probe = 170;
+constexpr double hits_to_measure = 10;
 constexpr int64_t fewest_blocks = 16;
 
 double missions_for(double relative_variance, double precision) {
@@ -34,6 +35,21 @@ double relative_variance(const Column& column, int64_t missions) {
   return std::max(0.02, n / std::max(1.0, effective_samples(column)) - 1);
 }
 
+Column first_tally(const Task& task, const Totals& totals) {
+  if (totals.columns.empty()) return {};
+  return accumulated(std::span(totals.columns).first(task.tallies[0].columns())).back();
+}
+
+bool is_below(const Task& task, const Totals& totals, double floor) {
+  return mean_interval(first_tally(task, totals), static_cast<double>(totals.missions)).high <
+         floor;
+}
+
+bool is_roughly_known(const Task& task, const Totals& totals, double floor) {
+  return effective_samples(first_tally(task, totals)) >= samples_of_a_probe ||
+         is_below(task, totals, floor);
+}
+
 }  // namespace
 
 void arm(Stop& stop, const Options& options) {
@@ -42,11 +58,6 @@ void arm(Stop& stop, const Options& options) {
   const std::chrono::duration<double> limit(options.time_limit);
   stop.deadline = std::chrono::steady_clock::now() +
                   std::chrono::duration_cast<std::chrono::steady_clock::duration>(limit);
-}
-
-Column first_tally(const Task& task, const Totals& totals) {
-  if (totals.columns.empty()) return {};
-  return accumulated(std::span(totals.columns).first(task.tallies[0].columns())).back();
 }
 
 Kernel Sampler::kernel(const Method& method) const {
@@ -108,37 +119,29 @@ Method Sampler::branch(const Task& task) {
 
 bool Sampler::has_slow_steps() { return kernel({}).program->shape == Shape::queue; }
 
-Sampler::Trial Sampler::trial(const Task& task, double precision) {
-  const auto has_samples = [&](const Totals& totals) {
-    return effective_samples(first_tally(task, totals)) >= samples_of_a_probe;
-  };
-  Trial plain{
-      {},
-      run_until(task, {}, options_.rare_sampling ? plain_trial_budget : probe_budget, has_samples)};
+Sampler::Trial Sampler::trial(const Task& task, double precision, double floor) {
+  const auto is_known = [&](const Totals& totals) { return is_roughly_known(task, totals, floor); };
+  const double budget = options_.rare_sampling ? plain_trial_budget : probe_budget;
+  Trial plain{{}, run_until(task, {}, budget, is_known)};
   const Column seen = first_tally(task, plain.totals);
-  const double plain_cost = cost({}, plain.totals) / static_cast<double>(plain.totals.missions);
-  double plain_variance = relative_variance(seen, plain.totals.missions);
-  const bool is_measured = seen.hits >= 10;
-  if (!options_.rare_sampling ||
-      (is_measured && plain_cost * missions_for(plain_variance, precision) < quick_enough)) {
+  const bool is_measured = seen.hits >= hits_to_measure;
+  // The cost of a mission times its variance: the work that a given precision takes.
+  const auto work = [&](const Trial& trial) {
+    return cost(trial.method, trial.totals) / static_cast<double>(trial.totals.missions) *
+           relative_variance(first_tally(task, trial.totals), trial.totals.missions);
+  };
+  if (!options_.rare_sampling || is_below(task, plain.totals, floor) ||
+      (is_measured && missions_for(work(plain), precision) < quick_enough)) {
     return plain;
   }
 
-  std::optional<Trial> piloted = pilot(task);
-  if (!piloted) return plain;
-  Trial& rare = *piloted;
-  if (!has_samples(rare.totals))
-    rare.totals = run_until(task, rare.method, probe_budget, has_samples);
-  const Column found = first_tally(task, rare.totals);
-  if (found.hits == 0) return plain;
-  if (!is_measured) plain_variance *= 100;
-  const double rare_cost =
-      cost(rare.method, rare.totals) / static_cast<double>(rare.totals.missions);
-  const bool is_quicker = clear_gain * rare_cost * relative_variance(found, rare.totals.missions) <
-                          plain_cost * plain_variance;
+  std::optional<Trial> rare = pilot(task);
+  if (!rare) return plain;
+  if (!is_known(rare->totals)) rare->totals = run_until(task, rare->method, probe_budget, is_known);
+  if (first_tally(task, rare->totals).hits == 0) return plain;
   // Plain sampling that sees losses will get there in the end, and is beyond doubt.
-  if (is_measured && !rare.method.doubt.empty()) return plain;
-  return is_quicker || seen.hits == 0 ? rare : plain;
+  const bool is_better = rare->method.doubt.empty() && clear_gain * work(*rare) < work(plain);
+  return is_better || !is_measured ? *rare : plain;
 }
 
 Totals Sampler::glance(const Task& task) {
@@ -146,16 +149,12 @@ Totals Sampler::glance(const Task& task) {
                    [](const Totals& totals) { return totals.missions >= glance_missions; });
 }
 
-Totals Sampler::probe(const Task& task) {
-  Trial found = trial(task, probe_precision);
-  const auto has_samples = [&](const Totals& totals) {
-    return effective_samples(first_tally(task, totals)) >= samples_of_a_probe;
-  };
-  if (found.method.guide || !options_.rare_sampling || has_samples(found.totals) ||
-      first_tally(task, found.totals).hits == 0) {
-    return std::move(found.totals);
-  }
-  return run_until(task, {}, quick_enough, has_samples);
+Totals Sampler::probe(const Task& task, double floor) {
+  const auto is_known = [&](const Totals& totals) { return is_roughly_known(task, totals, floor); };
+  Trial found = trial(task, probe_precision, floor);
+  const bool is_cut_short = !found.method.guide && options_.rare_sampling &&
+                            first_tally(task, found.totals).hits > 0 && !is_known(found.totals);
+  return is_cut_short ? run_until(task, {}, probe_budget, is_known) : std::move(found.totals);
 }
 
 bool Sampler::affords(double steps) {

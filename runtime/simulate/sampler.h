@@ -17,9 +17,6 @@ struct Method {
 // Sets the deadline from now.
 void arm(Stop& stop, const Options& options);
 
-// The first tally's total over all its times.
-Column first_tally(const Task& task, const Totals& totals);
-
 class Sampler final : public Prober {
  public:
   Sampler(const Study& study, const Options& options, Executor& executor, const Stop& stop)
@@ -43,7 +40,7 @@ class Sampler final : public Prober {
   double cost(const Method& method, const Totals& totals) const;
 
   Totals glance(const Task& task) override;
-  Totals probe(const Task& task) override;
+  Totals probe(const Task& task, double floor) override;
   bool affords(double steps) override;
   bool has_slow_steps() override;
   double precision() const override { return options_.precision; }
@@ -56,7 +53,7 @@ class Sampler final : public Prober {
 
   Kernel kernel(const Method& method) const;
   std::optional<Trial> pilot(const Task& task);
-  Trial trial(const Task& task, double precision);
+  Trial trial(const Task& task, double precision, double floor = 0);
   Totals run_until(const Task& task, const Method& method, double budget,
                    const std::function<bool(const Totals&)>& is_enough);
   uint64_t next_seed() { return derive_seed(options_.seed, seeds_++); }

@@ -21,6 +21,7 @@ constexpr const char* array_text = R"(
     measure b = loss_probability(100 h, cause: "read")
     measure c = loss_density(100 h)
     measure d = lifespan(nines: 1)
+    measure d2 = lifespan(nines: if mttf < 1 y then 2 else 11)
     measure e = mttdl()
     measure f = mtbdl()
     measure g = losses(100 h)
@@ -82,13 +83,14 @@ TEST_CASE("the same seed gives the same digits on any number of threads") {
 }
 
 TEST_CASE("no loss seen gives an upper bound") {
-  const auto found =
-      measures(model_of(array_text, {"mttf=1e9 h"}), {.missions = 1000, .rare_sampling = false});
+  const auto found = plain_measures(R"(
+      event hit rate 1e-12 / h { lose amount 3 TB }
+      measure p = loss_probability(1 h)
+      measure bytes = data_lost(1 h))",
+                                    1000);
   CHECK(found[0].value == 0);
   CHECK(found[0].high == Approx(-std::log(0.025) / 1000).epsilon(1e-3));
-  CHECK(found[4].low > 0);
-  CHECK(found[4].high == infinity);
-  CHECK(found[8].high == Approx(3e12 * found[0].high));
+  CHECK(found[1].high == Approx(3e12 * found[0].high));
 }
 
 TEST_CASE("a model that may never lose data has no finite mean time") {

@@ -88,8 +88,7 @@ std::string compile_object(const std::string& assembly, simulate::Cpu cpu,
 
   const Owned<LLVMPassBuilderOptionsRef, LLVMDisposePassBuilderOptions> options(
       LLVMCreatePassBuilderOptions());
-  if (LLVMErrorRef error = LLVMRunPasses(module.get(), getenv("NP") ? getenv("NP") : passes,
-                                         machine.get(), options.get())) {
+  if (LLVMErrorRef error = LLVMRunPasses(module.get(), passes, machine.get(), options.get())) {
     const Owned<char*, LLVMDisposeErrorMessage> text(LLVMGetErrorMessage(error));
     throw std::logic_error(text.get());
   }

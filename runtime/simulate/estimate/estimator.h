@@ -20,8 +20,8 @@ class Prober {
   virtual ~Prober() = default;
   // A few plain missions.
   virtual Totals glance(const Task& task) = 0;
-  // Enough to know the first tally roughly, however rare it is, if it can be found at all.
-  virtual Totals probe(const Task& task) = 0;
+  // Enough to know the first tally roughly, however rare it is, or that it is below `floor`.
+  virtual Totals probe(const Task& task, double floor) = 0;
   // Whether plain missions of so many steps are few enough to run until the asked precision.
   virtual bool affords(double steps) = 0;
   // Whether a plain step is so slow that weighted copies add little to it.

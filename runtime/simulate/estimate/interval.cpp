@@ -60,6 +60,18 @@ std::vector<Column> accumulated(std::span<const Column> steps) {
   return columns;
 }
 
+std::vector<Interval> curve_intervals(std::span<const Column> columns, double missions,
+                                      bool is_probability) {
+  std::vector<Interval> points(columns.size());
+  double ceiling = infinity;
+  for (size_t i = columns.size(); i-- > 0;) {
+    points[i] = is_probability ? probability_interval(columns[i], missions)
+                               : mean_interval(columns[i], missions);
+    ceiling = points[i].high = std::min(points[i].high, ceiling);
+  }
+  return points;
+}
+
 double effective_samples(const Column& column) {
   return column.squares > 0 ? column.sum * (column.sum / column.squares) : 0;
 }

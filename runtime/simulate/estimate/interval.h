@@ -29,6 +29,10 @@ double standard_error(const Column& column, double missions);
 // The columns of a curve, each with all before it.
 std::vector<Column> accumulated(std::span<const Column> steps);
 
+// The intervals of such columns. A curve only rises, so none reaches higher than a later one.
+std::vector<Interval> curve_intervals(std::span<const Column> columns, double missions,
+                                      bool is_probability);
+
 // Whether enough missions share the weight for their spread to say how far off the sum may be.
 bool is_well_spread(const Column& column);
 double effective_samples(const Column& column);

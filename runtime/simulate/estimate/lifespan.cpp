@@ -35,11 +35,9 @@ Task curve_task(const std::vector<double>& times) {
 class Curve {
  public:
   Curve(const std::vector<double>& times, const Sample& sample)
-      : times(times), columns(accumulated(sample.columns)) {
-    for (const Column& column : columns) {
-      points.push_back(probability_interval(column, sample.missions));
-    }
-  }
+      : times(times),
+        columns(accumulated(sample.columns)),
+        points(curve_intervals(columns, sample.missions, true)) {}
 
   // The first point at which the estimate, moved so many half-intervals up, is above `target`.
   size_t first_above(double target, double shift) const {
@@ -126,7 +124,7 @@ class LifespanEstimator final : public Estimator {
     double too_short = 0;
     for (int rungs = 0; rungs < most_rungs && horizon < longest_span; ++rungs) {
       const std::vector<double> times = grid(horizon / coarse_range, horizon, coarse_points);
-      const Totals seen = prober.probe(curve_task(times));
+      const Totals seen = prober.probe(curve_task(times), target_ / 10);
       const Curve curve(times, {seen.columns, static_cast<double>(seen.missions)});
       const size_t latest = curve.first_above(target_, -2);
       if (latest == 0) return zoom(horizon / 2, horizon, prober.precision());
