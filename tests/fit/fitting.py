@@ -2,44 +2,29 @@
 
 import json
 import math
-import os
 import random
-import subprocess
-import tempfile
-import unittest
 from collections.abc import Callable
 from pathlib import Path
 from statistics import NormalDist
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[2]
-NINES = (Path(os.environ.get("NINES_BUILD", ROOT / "build")) / "bin/nines").resolve()
+from command import NINES, CommandTest
 
 Life = tuple[float, float, bool]  # age at entry, age at exit, failed
 Draw = Callable[[random.Random], float]
 
 
-class FitTest(unittest.TestCase):
-    def setUp(self) -> None:
-        scratch = tempfile.TemporaryDirectory()
-        self.addCleanup(scratch.cleanup)
-        self.folder = Path(scratch.name)
-
-    def write(self, name: str, content: str | bytes) -> Path:
+class FitTest(CommandTest):
+    def save(self, name: str, content: str | bytes) -> Path:
         path = self.folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
-    def nines(self, *words: str, exit_code: int = 0, stdin: str = "") -> subprocess.CompletedProcess[str]:
-        done = subprocess.run([NINES, *words], cwd=self.folder, input=stdin, capture_output=True, encoding="utf-8")
-        self.assertEqual(done.returncode, exit_code, done.stderr)
-        return done
-
-    def fit(self, data: str | bytes | Path, *flags: str, exit_code: int = 0) -> dict[str, Any]:
+    def fit(self, data: str | bytes | Path, *flags: str, code: int = 0) -> dict[str, Any]:
         """The JSON for a file's content or a path. What went to stderr is kept in `notes`."""
-        path = data if isinstance(data, Path) else self.write("data.csv", data)
-        done = self.nines("fit", path.name, "--format", "json", "--threads", "1", *flags, exit_code=exit_code)
+        path = data if isinstance(data, Path) else self.save("data.csv", data)
+        done = self.call(NINES, "fit", path.name, "--format", "json", "--threads", "1", *flags, code=code)
         self.notes = done.stderr
         return json.loads(done.stdout)
 
@@ -48,14 +33,10 @@ class FitTest(unittest.TestCase):
         (group,) = self.fit(data, "--family", "exponential", *flags)["groups"]
         return group["units"], group["failures"], round(group["exposure"], 6)
 
-    def refuses(self, data: str | bytes, phrases: list[str], *flags: str) -> None:
-        done = self.nines("fit", self.write("data.csv", data).name, *flags, exit_code=2)
-        self.assertEqual(done.stdout, "")
+    def rejects(self, data: str | bytes, phrases: list[str], *flags: str) -> None:
+        message = self.refuses("fit", self.save("data.csv", data).name, *flags, saying="nines: error: ")
         for phrase in phrases:
-            self.assertIn(phrase, done.stderr)
-
-    def close(self, value: float, expected: float, tolerance: float = 1e-9) -> None:
-        self.assertLessEqual(abs(value - expected), tolerance * abs(expected), f"{value} is not {expected}")
+            self.assertIn(phrase, message)
 
 
 def values(fit: dict[str, Any]) -> dict[str, float]:
@@ -80,6 +61,14 @@ def fleet(draw: Draw, size: int, oldest_entry: float, watched: float, seed: int)
 
 def as_csv(lives: list[Life]) -> str:
     return "entry_hours,hours,failed\n" + "".join(f"{entry},{age},{failed:d}\n" for entry, age, failed in lives)
+
+
+def fleets_csv(draw: Draw, fleets: int, size: int, oldest_entry: float, watched: float) -> str:
+    return "fleet,entry,hours,failed\n" + "".join(
+        f"{seed},{entry:.4f},{age:.4f},{failed:d}\n"
+        for seed in range(fleets)
+        for entry, age, failed in fleet(draw, size, oldest_entry, watched, seed)
+    )
 
 
 def weibull(t: float, shape: float, scale: float, location: float = 0) -> tuple[float, float]:

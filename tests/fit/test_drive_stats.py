@@ -39,9 +39,9 @@ class DriveStats(FitTest):
             if day(n).year == 2024:
                 text = "smart_9_raw,vault_id,failure,model,serial_number,date,smart_255_raw\n"
                 text += "".join(f"{hours},7,{failed},M,{serial},{day(n)},\n" for serial, failed, hours in facts)
-            self.write(f"stats/{day(n).year}/{day(n)}.csv", text)
-        self.write("stats/__MACOSX/._2024-01-01.csv", b"\0\5\26\7")
-        self.write("stats/notes.txt", "made up")
+            self.save(f"stats/{day(n).year}/{day(n)}.csv", text)
+        self.save("stats/__MACOSX/._2024-01-01.csv", b"\0\5\26\7")
+        self.save("stats/notes.txt", "made up")
         (fit,) = self.fit(self.folder / "stats", "--family", "weibull")["fits"]
         self.assertIn("passed over 1 file", self.notes)
         self.assertEqual([fit], self.fit("entry,hours,failed\n" + "".join(lives), "--family", "weibull")["fits"])
@@ -75,16 +75,16 @@ class DriveStats(FitTest):
 
     def test_the_order_of_a_date_comes_from_the_name_or_from_another_file(self):
         for folder, name, last in (("a", "2024-02-01", "2024-02-13"), ("b", "first", "2/13/24")):
-            self.write(f"{folder}/{name}.csv", HEADER + "2/1/24,A,M,1,0,,5\n")
-            self.write(f"{folder}/last.csv", HEADER + f"{last},A,M,1,1,,\n")
+            self.save(f"{folder}/{name}.csv", HEADER + "2/1/24,A,M,1,0,,5\n")
+            self.save(f"{folder}/last.csv", HEADER + f"{last},A,M,1,1,,\n")
             self.assertEqual(self.totals(self.folder / folder), (1, 1, 12.5 * 24))
-        self.refuses(HEADER + "2/1/24,A,M,1,0,,5\n", ["row 2, column 1", "--dates"])
+        self.rejects(HEADER + "2/1/24,A,M,1,0,,5\n", ["row 2, column 1", "--dates"])
 
     def test_bad_rows(self):
-        self.refuses(rows((0, "A", 2, 1)), ["row 2, column 5 (`failure`)"])
-        self.refuses(rows((0, "", 0, 1)), ["row 2, column 2"])
-        self.refuses(rows((0, "A", 0, "soon")), ["row 2, column 7"])
-        self.refuses(rows((0, "A", 0, 1)) + "2023-12-26,A,M", ["row 3, column 5"])
+        self.rejects(rows((0, "A", 2, 1)), ["row 2, column 5 (`failure`)"])
+        self.rejects(rows((0, "", 0, 1)), ["row 2, column 2"])
+        self.rejects(rows((0, "A", 0, "soon")), ["row 2, column 7"])
+        self.rejects(rows((0, "A", 0, 1)) + "2023-12-26,A,M", ["row 3, column 5"])
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import random
 import unittest
 
 import fitting
-from fitting import FitTest, as_csv, covers, fleet, log_likelihood, root, values
+from fitting import FitTest, as_csv, covers, fleet, fleets_csv, log_likelihood, root, values
 
 
 def burn_in(r):
@@ -15,8 +15,20 @@ def burn_in(r):
 
 # For each family: its law, its true parameters, a sampler, the oldest entry and the time watched.
 CASES = {
-    "weibull": (fitting.weibull, dict(shape=1.12, scale=461386), lambda r: r.weibullvariate(461386, 1.12), 30000, 20000),
-    "lognormal": (fitting.lognormal, dict(sigma=1.5, median=3e5), lambda r: 3e5 * r.lognormvariate(0, 1.5), 30000, 20000),
+    "weibull": (
+        fitting.weibull,
+        dict(shape=1.12, scale=461386),
+        lambda r: r.weibullvariate(461386, 1.12),
+        30000,
+        20000,
+    ),
+    "lognormal": (
+        fitting.lognormal,
+        dict(sigma=1.5, median=3e5),
+        lambda r: 3e5 * r.lognormvariate(0, 1.5),
+        30000,
+        20000,
+    ),
     "gamma": (fitting.gamma, dict(shape=2, scale=8e4), lambda r: r.gammavariate(2, 8e4), 30000, 20000),
     "weibull3": (fitting.weibull, dict(shape=2, scale=12, location=6), lambda r: 6 + r.weibullvariate(12, 2), 8, 8),
     "mixture": (
@@ -66,7 +78,7 @@ class Estimates(FitTest):
                 lives = fleet(draw, 4000, oldest_entry, watched, seed=3)
                 (fit,) = self.fit(as_csv(lives), "--family", family)["fits"]
                 found = values(fit)
-                self.close(fit["log_likelihood"], log_likelihood(law, found, lives), 1e-10)
+                self.assert_close(fit["log_likelihood"], log_likelihood(law, found, lives), 1e-10)
 
                 def nearby(logs):
                     return log_likelihood(law, {k: v * math.exp(x) for (k, v), x in zip(found.items(), logs)}, lives)
@@ -89,22 +101,16 @@ class Estimates(FitTest):
         shape = fit["parameters"]["shape"]
         for end, far in (("low", 0.1), ("high", 9)):
             expected = root(lambda k: 2 * (fit["log_likelihood"] - best_for(k)) - 3.841458821, shape["value"], far)
-            self.close(shape[end], expected, 1e-5)
+            self.assert_close(shape[end], expected, 1e-5)
 
     def test_intervals_cover_under_heavy_censoring_and_truncation(self):
         for family in ("weibull", "lognormal", "gamma"):
             _, truth, draw, oldest_entry, watched = CASES[family]
-            for name, share in self.coverage(family, truth, draw, 300, 600, oldest_entry, watched).items():
+            data = fleets_csv(draw, 300, 600, oldest_entry, watched)
+            fits = self.fit(data, "--by", "fleet", "--family", family)["fits"]
+            for name, value in truth.items():
+                share = sum(covers(fit["parameters"][name], value) for fit in fits) / 300
                 self.assertTrue(0.915 <= share <= 0.98, f"{family} {name}: {share}")
-
-    def coverage(self, family, truth, draw, fleets, size, oldest_entry, watched):
-        rows = [
-            f"{seed},{entry:.3f},{age:.3f},{failed:d}\n"
-            for seed in range(fleets)
-            for entry, age, failed in fleet(draw, size, oldest_entry, watched, seed)
-        ]
-        fits = self.fit("fleet,entry,hours,failed\n" + "".join(rows), "--by", "fleet", "--family", family)["fits"]
-        return {name: sum(covers(fit["parameters"][name], truth[name]) for fit in fits) / fleets for name in truth}
 
     def test_ranking_finds_two_populations_and_does_not_invent_them(self):
         for family in ("mixture", "competing", "weibull"):
@@ -125,11 +131,11 @@ class Estimates(FitTest):
     def test_constant_rate_has_the_exact_poisson_interval(self):
         (fit,) = self.fit("hours,failed,count\n100,1,2\n98,0,100\n", "--family", "exponential")["fits"]
         rate = fit["parameters"]["rate"]
-        self.close(rate["value"], 2e-4)
+        self.assert_close(rate["value"], 2e-4, 1e-9)
         low, high = rate["low"] * 1e4, rate["high"] * 1e4
-        self.close(1 - math.exp(-low) * (1 + low), 0.025)
-        self.close(math.exp(-high) * (1 + high + high**2 / 2), 0.025)
-        self.close(fit["log_likelihood"], 2 * math.log(2e-4) - 2)
+        self.assert_close(1 - math.exp(-low) * (1 + low), 0.025, 1e-9)
+        self.assert_close(math.exp(-high) * (1 + high + high**2 / 2), 0.025, 1e-9)
+        self.assert_close(fit["log_likelihood"], 2 * math.log(2e-4) - 2, 1e-9)
 
     def test_piecewise_rates_are_failures_over_exposure(self):
         data = "entry,hours,failed\n0,10,1\n5,15,1\n0,30,0\n12,25,1\n"
@@ -144,7 +150,7 @@ class Estimates(FitTest):
         for factor in (1, 10**5, 10**12):
             data = "hours,failed,count\n" + "".join(f"{age},{failed},{n * factor}\n" for age, failed, n in rows)
             for name, parameter in self.fit(data, "--family", "weibull")["fits"][0]["parameters"].items():
-                self.close(parameter["value"], expected[name], 1e-7)
+                self.assert_close(parameter["value"], expected[name], 1e-7)
                 self.assertTrue(0 < parameter["high"] / parameter["low"] - 1 < 20 / math.sqrt(factor))
 
     def test_extreme_shapes(self):
@@ -152,25 +158,25 @@ class Estimates(FitTest):
             source = random.Random(1)
             data = "hours\n" + "".join(f"{source.weibullvariate(scale, shape) + 1e-9}\n" for _ in range(500))
             (fit,) = self.fit(data, "--all-failed", "--family", "weibull")["fits"]
-            self.close(values(fit)["shape"], shape, 0.1)
+            self.assert_close(values(fit)["shape"], shape, 0.1)
 
     def test_no_failure_gives_a_bound(self):
-        result = self.fit("hours,failed,count\n1000,0,50\n", exit_code=3)
+        result = self.fit("hours,failed,count\n1000,0,50\n", code=3)
         (fit,) = result["fits"]
         self.assertTrue(fit["bound"])
-        self.close(fit["parameters"]["rate"]["high"], math.log(20) / 50000)
+        self.assert_close(fit["parameters"]["rate"]["high"], math.log(20) / 50000, 1e-9)
         self.assertIsNone(fit["parameters"]["mean"]["high"])
         self.assertEqual(result["groups"][0]["not_fitted"]["weibull"], "nothing failed")
 
     def test_data_that_settle_no_shape_are_refused_one(self):
         for data, reason in (("9,1\n20,0\n", "at least 3 failures"), ("9,1\n9,1\n9,1\n9,1\n", "no maximum")):
-            result = self.fit("hours,failed\n" + data, "--family", "weibull", exit_code=3)
+            result = self.fit("hours,failed\n" + data, "--family", "weibull", code=3)
             self.assertEqual([fit["family"] for fit in result["fits"]], ["exponential"])
             self.assertIn(reason, result["groups"][0]["not_fitted"]["weibull"])
 
     def test_a_location_is_not_estimated_where_the_likelihood_is_unbounded(self):
         data = as_csv(fleet(lambda r: 50 + r.weibullvariate(1000, 0.6), 300, 0, 5000, seed=1))
-        result = self.fit(data, "--family", "weibull3", exit_code=3)
+        result = self.fit(data, "--family", "weibull3", code=3)
         self.assertIn("no maximum", result["groups"][0]["not_fitted"]["weibull3"])
         self.assertEqual(result["fits"][0]["family"], "weibull")
 

@@ -39,10 +39,11 @@ class Spellings(FitTest):
         body = '"é\U0001f4be\r\nx",7.5,1\r\nB,2.5,0\r\n' * 30000
         for encoding in ("utf-8", "utf-16"):
             self.assertEqual(self.totals(("model,hours,failed\r\n" + body).encode(encoding)), (60000, 30000, 3e5))
-        self.refuses("model,hours,failed\r\n" + body + "B,x,0\r\n", ["row 90002, column 2"])
+        self.rejects("model,hours,failed\r\n" + body + "B,x,0\r\n", ["row 90002, column 2"])
 
     def test_names_in_code_pages(self):
-        names = dict(cp1252="Müller Größe", cp1251="Жесткие диски", cp932="ハードディスクの表", cp949="하드 디스크", gbk="希捷硬盘")
+        names = dict(cp1252="Müller Größe", cp1251="Жесткие диски", cp932="ハードディスクの表")
+        names.update(cp949="하드 디스크", gbk="希捷硬盘")
         for encoding, name in names.items():
             data = CLEAN.replace("B,", name + ",").encode(encoding)
             for flags in ([], ["--encoding", encoding]):
@@ -66,6 +67,7 @@ class Spellings(FitTest):
             ("powerOnHours", 1),
             ("days_in_service", 24),
             ("Time [months]", 730),
+            ("time_in_service_days", 24),
             ("Laufzeit in days", 24, "--column", "time=1"),
         ):
             with self.subTest(header):
@@ -74,14 +76,23 @@ class Spellings(FitTest):
         self.assertEqual(self.totals("time,failed\n(days),\n2,1\n"), (1, 1, 48))
         self.assertEqual(self.totals("days,failed,entry\n5,1,2\n"), (1, 1, 72))
         self.assertEqual(self.totals("days,failed,age at entry (h)\n5,1,2\n"), (1, 1, 118))
-        self.refuses("days,failed\n2,1\n", ["is in days", "--unit"], "--unit", "h")
+        self.rejects("days,failed\n2,1\n", ["is in days", "--unit"], "--unit", "h")
+
+    def test_names_that_are_not_listed(self):
+        for header in (
+            "serial,Age when first seen,Hours run,Drive has failed?",
+            "serial,left_trunc,total_hours,is_dead",
+            "serial,hours_at_install,final_power_on_hours,failure_flag",
+        ):
+            with self.subTest(header):
+                self.assertEqual(self.totals(header + "\nA1,2,5,1\nA2,0,4,0\n"), (2, 1, 7))
 
     def test_standard_input_and_several_files(self):
-        self.assertIn("4 units, 2 failures", self.nines("fit", "-", stdin=CLEAN).stdout)
-        self.write("a.csv", CLEAN)
-        self.write("b.csv", "censored;days\n0;1\n")
-        self.assertIn("5 units, 3 failures", self.nines("fit", "a.csv", "b.csv").stdout)
-        self.assertIn("given twice", self.nines("fit", "a.csv", ".", exit_code=2).stderr)
+        self.assertIn("4 units, 2 failures", self.nines("fit", "-", input=CLEAN))
+        self.save("a.csv", CLEAN)
+        self.save("b.csv", "censored;days\n0;1\n")
+        self.assertIn("5 units, 3 failures", self.nines("fit", "a.csv", "b.csv"))
+        self.refuses("fit", "a.csv", ".", saying="given twice")
 
 
 class Statuses(FitTest):
@@ -105,10 +116,10 @@ class Statuses(FitTest):
             ("status", "yes", "no"), ("censored (0 = yes)", 1, 0),
         ):  # fmt: skip
             with self.subTest(case):
-                self.refuses(self.table(*case), ["row 2, column 2", "--failed"])
+                self.rejects(self.table(*case), ["row 2, column 2", "--failed"])
                 self.assertEqual(self.totals(self.table(*case), "--failed", str(case[1])), (3, 1, 7))
-        self.refuses(self.table("failed", "F", "F"), ["false or failed"])
-        self.refuses("hours\n1\n", ["--all-failed"])
+        self.rejects(self.table("failed", "F", "F"), ["false or failed"])
+        self.rejects("hours\n1\n", ["--all-failed"])
 
     def test_columns_of_counts(self):
         self.assertEqual(self.totals("hours,failures,suspensions\n10,2,0\n20,1,7\n"), (10, 3, 180))
@@ -121,8 +132,9 @@ class Statuses(FitTest):
 class Dates(FitTest):
     def test_ages_from_dates(self):
         for start, failure in (
-            ("2024-01-02", "2024-01-31"), ("02/01/2024", "31/01/2024"), ("1/2/24", "1/31/24"), ("2.1.2024", "31.1.2024"),
-            ("2 Jan 2024", '"January 31, 2024"'), ("45293", "20240131"), ("2024-01-02T13:00:00Z", "2024/01/31 1:00 PM"),
+            ("2024-01-02", "2024-01-31"), ("02/01/2024", "31/01/2024"), ("1/2/24", "1/31/24"),
+            ("2.1.2024", "31.1.2024"), ("2 Jan 2024", '"January 31, 2024"'), ("45293", "20240131"),
+            ("2024-01-02T13:00:00Z", "2024/01/31 1:00 PM"),
         ):  # fmt: skip
             with self.subTest(start):
                 data = f"installed,failure date\n{start},{failure}\n2024-01-01,\n"
@@ -130,40 +142,43 @@ class Dates(FitTest):
 
     def test_refusals(self):
         unclear = "installed,removed,failed\n01/02/2024,01/03/2024,1\n"
-        self.refuses(unclear, ["row 2, column 1", "--dates dmy"])
+        self.rejects(unclear, ["row 2, column 1", "--dates dmy"])
         self.assertEqual(self.totals(unclear, "--dates", "dmy"), (1, 1, 29 * 24))
         self.assertEqual(self.totals(unclear, "--dates", "mdy"), (1, 1, 24))
-        self.refuses("installed,removed,failed\n13/01/2024,02/13/2024,1\n", ["column 2", "day first"])
-        self.refuses("installed,removed,failed\n2024-02-30,2024-03-01,1\n", ["not a date"])
-        self.refuses("installed,failed_on\n2024-01-01,\n", ["--end"])
+        self.rejects("installed,removed,failed\n13/01/2024,02/13/2024,1\n", ["column 2", "day first"])
+        self.rejects("installed,removed,failed\n2024-02-30,2024-03-01,1\n", ["not a date"])
+        self.rejects(unclear, ["--systems does not apply"], "--systems", "5")
+        self.assertEqual(self.totals("installed,failed_on,boot time\n2024-01-01,2024-01-02,9\n"), (1, 1, 24))
+        self.rejects("installed,failed_on\n2024-01-01,\n", ["--end"])
 
 
 class Refusals(FitTest):
     def test_bad_values_have_their_row_and_column(self):
         for value in ("", "n/a", "NaN", "inf", "#DIV/0!", "-5", "ca. 40", "12 TB", "1e999", "1.2.3", '"12,5"', "0x10"):
             with self.subTest(value):
-                self.refuses(CLEAN.replace("4000", value), ["data.csv, row 5, column 2 (`hours`)"])
+                self.rejects(CLEAN.replace("4000", value), ["data.csv, row 5, column 2 (`hours`)"])
 
     def test_an_ambiguous_number(self):
         data = "hours;failed\n1.234;1\n17;0\n"
-        self.refuses(data, ["row 2, column 1", "--decimal"])
+        self.rejects(data, ["row 2, column 1", "--decimal"])
         self.assertEqual(self.totals(data, "--decimal", "comma"), (2, 1, 1251))
         self.assertEqual(self.totals(data, "--decimal", "point"), (2, 1, 18.234))
 
     def test_bad_tables(self):
-        self.refuses("", ["is empty"])
-        self.refuses("hours,failed\n", ["no rows"])
-        self.refuses("10,1\n20,0\n", ["no header"])
-        self.refuses(b"PK\3\4....", ["save the sheet as CSV"])
-        self.refuses("hours,failed\n1,1,1\n", ["row 2, column 3"])
-        self.refuses('model,hours,failed\n"A,1,1\nB,2,1\n', ["row 2", "never closed"])
-        self.refuses('model,hours,failed\n"A,1,1\n"B,2,1\n', ["row 2", "never closed"])
-        self.refuses("age,hours,failed\n1,2,1\n", ["--column time=NAME"])
-        self.refuses("entry,hours,failed\n5,2,1\n", ["row 2", "less than the age at entry"])
-        self.refuses("hours,failed,count\n5,1,2.5\n", ["row 2, column 3", "whole number"])
-        self.refuses("serial,hours,failed\nA1,1,0\nA1,2,0\nA1,3,1\n", ["`A1`", "--kind"])
-        self.refuses(CLEAN, ["`vintage`", "`model`, `hours`, `failed`"], "--by", "vintage")
-        self.refuses(CLEAN, ["does not apply"], "--rate-unit", "FIT")
+        self.rejects("", ["is empty"])
+        self.rejects("hours,failed\n", ["no rows"])
+        self.rejects("nothing of use\n", ["no header"])
+        self.rejects("10,1\n20,0\n", ["no header"])
+        self.rejects(b"PK\3\4....", ["save the sheet as CSV"])
+        self.rejects("hours,failed\n1,1,1\n", ["row 2, column 3"])
+        self.rejects('model,hours,failed\n"A,1,1\nB,2,1\n', ["row 2", "never closed"])
+        self.rejects('model,hours,failed\n"A,1,1\n"B,2,1\n', ["row 2", "never closed"])
+        self.rejects("age,hours,failed\n1,2,1\n", ["--column time=NAME"])
+        self.rejects("entry,hours,failed\n5,2,1\n", ["row 2", "less than the age at entry"])
+        self.rejects("hours,failed,count\n5,1,2.5\n", ["row 2, column 3", "whole number"])
+        self.rejects("serial,hours,failed\nA1,1,0\nA1,2,0\nA1,3,1\n", ["`A1`", "--kind"])
+        self.rejects(CLEAN, ["`vintage`", "`model`, `hours`, `failed`"], "--by", "vintage")
+        self.rejects(CLEAN, ["does not apply"], "--rate-unit", "FIT")
 
 
 if __name__ == "__main__":

@@ -22,9 +22,9 @@ class Summaries(FitTest):
     def test_rows_with_no_failure_count(self):
         self.assertEqual(self.totals(self.DATA), (None, 6, 80300 * 24))
         a, b = self.fit(self.DATA, "--by", "model")["fits"]
-        self.close(values(a)["rate"] * 8760, 0.03)
+        self.assert_close(values(a)["rate"] * 8760, 0.03, 1e-9)
         self.assertEqual((b["group"], b["bound"]), ("B", True))
-        self.close(b["parameters"]["rate"]["high"], math.log(20) / (7300 * 24))
+        self.assert_close(b["parameters"]["rate"]["high"], math.log(20) / (7300 * 24), 1e-9)
 
     def test_totals_are_not_counted_twice(self):
         for label in ("Totals", "All drives", ""):
@@ -37,17 +37,17 @@ class Summaries(FitTest):
             self.assertEqual(self.fit(data)["kind"], "summary")
 
     def test_refusals(self):
-        self.refuses("drive_days,failures\n0,1\n", ["row 2", "no time in service"])
-        self.refuses("model,days,failures\nA,9000,7\n", ["row 2", "--column exposure=NAME"])
-        self.refuses("drives,days,failures\n1000,365,1\n", ["--column exposure=NAME", "--kind life"])
+        self.rejects("drive_days,failures\n0,1\n", ["row 2", "no time in service"])
+        self.rejects("model,days,failures\nA,9000,7\n", ["row 2", "--column exposure=NAME"])
+        self.rejects("drives,days,failures\n1000,365,1\n", ["--column exposure=NAME", "--kind life"])
         self.assertEqual(self.totals("days,failures\n9000,7\n", "--column", "exposure=days"), (None, 7, 216000))
 
     def test_counts_by_age_give_a_shape(self):
         rows = [f"{y},{y + 1},1e6,{round(1e6 * (((y + 1) / 30) ** 1.5 - (y / 30) ** 1.5))}\n" for y in range(6)]
         result = self.fit("from_years,to_years,drive_years,failures\n" + "".join(rows))
         self.assertEqual((result["kind"], result["fits"][0]["family"]), ("periods", "weibull"))
-        self.close(values(result["fits"][0])["shape"], 1.5, 1e-4)
-        self.close(values(result["fits"][0])["scale"], 30 * 8760, 1e-4)
+        self.assert_close(values(result["fits"][0])["shape"], 1.5, 1e-4)
+        self.assert_close(values(result["fits"][0])["scale"], 30 * 8760, 1e-4)
 
 
 class Hazards(FitTest):
@@ -61,11 +61,12 @@ class Hazards(FitTest):
             self.assertLess(math.hypot(*ours), math.hypot(*theirs))
         gathered = [-math.log(fitting.phases(730 * month, **values(fits[3]))[0]) for month in MONTHS]
         for i, rate in enumerate(fits[3]["period_rates"]):
-            self.close(rate, (gathered[i + 1] - gathered[i]) / (730 * (MONTHS[i + 1] - MONTHS[i])), 1e-5)
-        self.close(gathered[-1] / (72 * 730), 0.222917e-5, 3e-6)
+            self.assert_close(rate, (gathered[i + 1] - gathered[i]) / (730 * (MONTHS[i + 1] - MONTHS[i])), 1e-5)
+        self.assert_close(gathered[-1] / (72 * 730), 0.222917e-5, 3e-6)
 
     def test_spellings(self):
-        expected = "piecewise(from: [0 h, 2190 h, 4380 h, 8760 h], rates: [5e-06 / h, 3.5e-06 / h, 2.5e-06 / h, 2e-06 / h])"
+        expected = "piecewise(from: [0 h, 2190 h, 4380 h, 8760 h], "
+        expected += "rates: [5e-06 / h, 3.5e-06 / h, 2.5e-06 / h, 2e-06 / h])"
         for data, *flags in (
             [IDEMA],
             ["Period (months),Failure rate (% per 1000 hours)\n0–3,0.5\n3–6,0.35\n6–12,0.25\n12–EODL,0.2\n"],
@@ -78,10 +79,10 @@ class Hazards(FitTest):
                 self.assertEqual(self.fit(data, "--family", "piecewise", *flags)["fits"][0]["source"], expected)
 
     def test_refusals(self):
-        self.refuses("from,to,rate\n0,3,0.5\n", ["row 2, column 3", "--rate-unit"])
-        self.refuses("from,to,AFR\n0,3,0.5\n", ["--rate-unit"])
-        self.refuses(IDEMA + "0,72,0.222917\n", ["overlaps"])
-        self.refuses("from,to,FIT\n6,3,1\n", ["row 2", "end after it starts"])
+        self.rejects("from,to,rate\n0,3,0.5\n", ["row 2, column 3", "--rate-unit"])
+        self.rejects("from,to,AFR\n0,3,0.5\n", ["--rate-unit"])
+        self.rejects(IDEMA + "0,72,0.222917\n", ["overlaps"])
+        self.rejects("from,to,FIT\n6,3,1\n", ["row 2", "end after it starts"])
 
 
 class Repairable(FitTest):
@@ -96,7 +97,7 @@ class Repairable(FitTest):
             steps = [(step["age"], round(step["value"], 12)) for step in group["mcf"]]
             self.assertEqual(steps, [(age, share) for (age, _), share in zip(ELERATH, (0.2, 0.4, 0.6, 0.8, 1, 1.2))])
             laplace = (sum(age for age, _ in ELERATH) - 6 * 8760) / (17520 * math.sqrt(6 / 12))
-            self.close(group["trend"]["statistic"], laplace)
+            self.assert_close(group["trend"]["statistic"], laplace, 1e-9)
             self.assertEqual(group["trend"]["verdict"], "none")
 
     def test_a_power_law_with_unequal_ends(self):
@@ -120,14 +121,14 @@ class Repairable(FitTest):
             mean += rise
             for i, count in counts.items():
                 leads[i] += (count - rise) / len(counts)
-            self.close(step["value"], mean)
-            self.close(step["high"], mean * math.exp(1.959963985 * math.hypot(*leads) / mean), 1e-8)
+            self.assert_close(step["value"], mean, 1e-9)
+            self.assert_close(step["high"], mean * math.exp(1.959963985 * math.hypot(*leads) / mean), 1e-8)
 
     def test_refusals(self):
-        self.refuses("system,hours\nA,10\nA,20\n", ["row 3", "`A` has no end", "--end"])
-        self.refuses("system,hours,end\nA,10,30\nA,40,30\n", ["row 3", "not all between"])
+        self.rejects("system,hours\nA,10\nA,20\n", ["row 3", "`A` has no end", "--end"])
+        self.rejects("system,hours,end\nA,10,30\nA,40,30\n", ["row 3", "not all between"])
         hosts = "system,hours,failed\nA,10,0\nA,20,0\nA,5,1\n"
-        self.refuses(hosts, ["row 3", "--kind life"])
+        self.rejects(hosts, ["row 3", "--kind life"])
         self.assertEqual(self.totals(hosts, "--kind", "life"), (3, 1, 35))
 
 

@@ -26,14 +26,14 @@ constexpr std::array<RoleNames, 20> roles = {{
      "losstimes timetoloss timeofloss lossage ageatloss lossat timeoffailure observedtime",
      "t stop tstop end endtime hour day observed elapsed smart9raw drive disk loss exposure"},
     {"status",
-     "failed failure fail event isfailed hasfailed isfailure failedflag failureflag eventobserved "
+     "failed failure fail event isfailed hasfailed eventobserved "
      "dead died censored iscensored rightcensored suspended status state statefors fors fs "
      "eventtype drivestatus failurestatus censor censoring cens",
      "e observed outcome result condition type running alive survived working active loss lost "
      "failures delta c suspension category"},
     {"count",
      "count counts quantity qty frequency freq numberinstate drivecount diskcount unitcount "
-     "numdrives numberofdrives numberofdisks numberofunits numunits",
+     "numdrives ndrives ndisks nunits numdisks numberofdrives numberofdisks numberofunits numunits",
      "n drives disks units weight weights"},
     {"entry",
      "entry entryage ageatentry ageentry entrytime atentry entered enter startage ageatstart "
@@ -87,11 +87,30 @@ bool matches(const Column& column, std::string_view names) {
                                    (column.key.size() > 2 && column.key.ends_with('s')));
 }
 
-// A rate's title goes on with its unit, in any words: `failure rate (% per 1000 h)`.
-bool names_rate(const Column& column) {
-  return std::ranges::any_of(words_of(column.title), [](const std::string& word) {
-    return is_one_of(word, "rate rates hazard afr fit %");
-  });
+bool mentions(const Column& column, std::string_view words) {
+  return std::ranges::any_of(column.words,
+                             [&](const auto& word) { return is_one_of(word, words); });
+}
+
+bool speaks_of_age(const Column& column) {
+  return mentions(column, "age time hours hrs h poh days weeks months years yrs") &&
+         !mentions(column, "date rate per avg average mean warranty repair rebuild");
+}
+
+bool speaks_of_entry(const Column& column) {
+  if (mentions(column, "date")) return false;
+  return mentions(column, "entry entered trunc truncated truncation") ||
+         (speaks_of_age(column) &&
+          mentions(column, "start begin first initial install installed enrolled arrival"));
+}
+
+// The last resort, where no column has a listed name: `failure rate (% per 1000 h)`.
+bool hints_at(Role role, const Column& column) {
+  if (role == Role::rate) return mentions(column, "rate rates hazard afr fit %");
+  if (role == Role::entry) return speaks_of_entry(column);
+  if (role == Role::time) return speaks_of_age(column) && !speaks_of_entry(column);
+  return role == Role::status &&
+         is_one_of(status_name(column), roles[static_cast<size_t>(role)].strong);
 }
 
 }  // namespace
@@ -103,8 +122,8 @@ std::vector<std::string> role_names() {
   return names;
 }
 
-Column::Column(size_t index, std::string title) : index(index), title(std::move(title)) {
-  const std::vector<std::string> words = words_of(this->title);
+Column::Column(size_t index, std::string title)
+    : index(index), title(std::move(title)), words(words_of(this->title)) {
   for (const std::string& word : words) {
     key += word;
     const std::optional<double> hours = time_unit(word);
@@ -115,6 +134,15 @@ Column::Column(size_t index, std::string title) : index(index), title(std::move(
       stem += word;
     }
   }
+}
+
+std::string status_name(const Column& column) {
+  std::string name;
+  for (const std::string& word :
+       words_of(column.title.substr(0, column.title.find_first_of("([")))) {
+    if (!is_one_of(word, "is has was drive disk unit flag indicator")) name += word;
+  }
+  return name;
 }
 
 Header::Header(const std::vector<std::string>& titles, const ReadOptions& options)
@@ -154,13 +182,12 @@ std::vector<const Column*> Header::claimants(Role role) const {
   };
   gather([&](const Column& column) { return matches(column, names.strong); });
   gather([&](const Column& column) { return matches(column, names.weak); });
-  if (role == Role::rate) gather(names_rate);
-  // `failed (1 = yes)`
-  if (role == Role::status) {
-    gather([&](const Column& column) {
-      return matches({0, column.title.substr(0, column.title.find_first_of("(["))}, names.strong);
-    });
-  }
+  // Dates give ages more surely than a title that only sounds like one.
+  const auto has_dates = [&] {
+    return has(Role::installed) && (has(Role::removed) || has(Role::failed_on));
+  };
+  if (role == Role::time && found.empty() && has_dates()) return found;
+  gather([&](const Column& column) { return hints_at(role, column); });
   return found;
 }
 
@@ -173,7 +200,8 @@ bool Header::suits(Kind kind) const {
               !(has(Role::time) || has(Role::installed)));
     case Kind::summary:
     case Kind::periods:
-      return has(Role::exposure) && has(Role::failures);
+      return has(Role::exposure) && has(Role::failures) &&
+             (options_->kind || !(has(Role::serial) && has(Role::time) && has_status));
     case Kind::life:
       return has(Role::time) ? has_status || has(Role::failed_on)
                              : has(Role::installed) &&

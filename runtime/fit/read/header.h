@@ -40,10 +40,14 @@ struct Column {
 
   size_t index;
   std::string title;
+  std::vector<std::string> words;
   std::string key;             // the title's letters and digits: `poweronhours`
   std::string stem;            // the same without its unit: `poweron`
   std::optional<double> unit;  // of time, in hours
 };
+
+// `failed`, for `Drive has failed (yes or no)`.
+std::string status_name(const Column& column);
 
 class Header {
  public:

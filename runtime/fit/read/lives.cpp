@@ -113,13 +113,18 @@ class Ages {
 };
 
 // Two columns that count the failed and the running units at each age.
-std::optional<std::pair<const Column*, const Column*>> count_columns(const Header& header) {
+std::optional<std::pair<const Column*, const Column*>> count_columns(Table& table) {
+  const Header& header = table.header();
   std::vector<const Column*> running = header.claimants(Role::survivors);
   for (const Column* column : header.claimants(Role::status)) {
     if (meaning_of_yes(*column) == false) running.push_back(column);
   }
   const std::vector<const Column*> failed = header.claimants(Role::failures);
   if (failed.size() != 1 || running.size() != 1) return std::nullopt;
+  if (!table.sample().empty() &&
+      std::ranges::any_of(table.sample()[0][failed[0]->index], is_letter)) {
+    return std::nullopt;
+  }
   return std::pair(failed[0], running[0]);
 }
 
@@ -130,7 +135,7 @@ class LifeReader : public Reader {
   void read(Table& table) override {
     Ages ages(table, reading_.options);
     half_step_ = std::min(half_step_, ages.half_step());
-    if (const auto columns = count_columns(table.header())) {
+    if (const auto columns = count_columns(table)) {
       read_counts(table, ages, *columns->first, *columns->second);
     } else {
       read_statuses(table, ages);

@@ -74,7 +74,8 @@ FileList list_files(const std::vector<std::string>& paths) {
 Kind kind_of(Table& table, const ReadOptions& options) {
   const Kind kind = table.kind();
   if (options.kind) return kind;
-  if (kind == Kind::life && (options.systems || follows_systems(table))) return Kind::repairable;
+  const bool has_ages = kind == Kind::life && table.header().has(Role::time);
+  if (has_ages && (options.systems || follows_systems(table))) return Kind::repairable;
   if (kind == Kind::summary && has_age_periods(table, options)) return Kind::periods;
   return kind;
 }

@@ -40,10 +40,11 @@ std::optional<bool> truth_of(const std::string& value) {
 std::optional<bool> meaning_of_yes(const Column& column) {
   // A title that explains its own codes may turn the usual ones round.
   if (std::ranges::any_of(column.key, is_digit)) return std::nullopt;
-  const std::string name = Column(0, column.title.substr(0, column.title.find_first_of("(["))).key;
-  if (is_one_of(name,
-                "failed failure failures fail event e isfailed hasfailed isfailure failedflag "
-                "failureflag eventobserved observed dead died loss lost delta")) {
+  const std::string name = status_name(column);
+  if (is_one_of(
+          name,
+          "failed failure failures fail event e isfailed hasfailed eventobserved observed dead "
+          "died loss lost delta")) {
     return true;
   }
   if (is_one_of(name,

@@ -73,7 +73,9 @@ class RepairableReader : public Reader {
  private:
   SystemColumns find_columns(Table& table) const {
     const Header& header = table.header();
-    if (header.has(Role::count)) {
+    // A column such as `disks` is the size of a system.
+    if (header.has(Role::count) &&
+        !is_one_of(header.claimants(Role::count)[0]->key, "disks drives")) {
       table.fail_header(
           fmt::format("repairable systems take no counts such as {}; give each loss a row, and the "
                       "number of systems with --systems",

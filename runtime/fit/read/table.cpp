@@ -27,7 +27,7 @@ constexpr size_t commented_header = 1000;
 constexpr size_t sure_header = 2000;
 
 Candidate best_header(std::string_view text, const ReadOptions& options) {
-  Candidate best;
+  Candidate best{.header = Header({}, options)};
   Row row;
   size_t start = 0;
   for (size_t line = 1; line <= most_title_lines && start < text.size(); ++line) {
@@ -40,7 +40,8 @@ Candidate best_header(std::string_view text, const ReadOptions& options) {
       Header header(titles, options);
       // Any sentence splits at its spaces, so such a header ranks with the comments.
       const bool doubtful = separator == ' ' || text[start] == '#';
-      size_t score = separator == ' ' ? 0 : 2 * header.roles_found() + (row.width > 1 ? 1 : 0);
+      size_t score =
+          separator == ' ' ? 0 : 16 * header.roles_found() + std::min<size_t>(row.width - 1, 15);
       if (header.kind()) score += doubtful ? commented_header : sure_header;
       if (score > best.score) {
         best = {std::move(header), separator, line, row.lines, start + row.bytes, score};
@@ -198,7 +199,7 @@ void Table::announce(const std::string& meaning, bool list_unused) {
   std::string remark = "columns not used: " + titles_of(Header(unused, reading_.options));
   const std::vector<const Column*> models = header_.claimants(Role::model);
   if (!models.empty() && !used_[models[0]->index]) {
-    remark += fmt::format("; give --by {} to fit each apart", quote(models[0]->title));
+    remark += fmt::format("; give --by '{}' to fit each apart", models[0]->title);
   }
   reading_.remark(remark);
 }

@@ -94,7 +94,8 @@ bool is_pairs_up_to(std::string_view bytes, unsigned char last) {
   for (size_t i = 0; i < bytes.size(); ++i) {
     if (!is_high(bytes[i])) continue;
     const auto first = static_cast<unsigned char>(bytes[i]);
-    if (first < 0xb0 || first > last || ++i == bytes.size() || !is_high(bytes[i])) return false;
+    ++i;
+    if (first < 0xb0 || first > last || i == bytes.size() || !is_high(bytes[i])) return false;
   }
   return true;
 }
@@ -172,7 +173,6 @@ std::string counted(double count, std::string_view noun) {
 }
 
 std::string guess_code_page(std::string_view sample) {
-  if (is_mostly_utf8(sample)) return "UTF-8";
   // The detector is given only the words that are not ASCII: a table's numbers would drown them.
   std::string foreign;
   size_t high = 0;
@@ -187,10 +187,11 @@ std::string guess_code_page(std::string_view sample) {
     }
     start = end + 1;
   }
+  const bool in_pairs = letters < high && !is_utf8(foreign) && is_pairs_up_to(foreign, 0xd7);
+  if (!in_pairs && is_mostly_utf8(foreign)) return "UTF-8";
   if (letters >= high) return "WINDOWS-1252";
-  std::string guess = is_pairs_up_to(foreign, 0xc8)   ? "CP949"
-                      : is_pairs_up_to(foreign, 0xd7) ? "GB18030"
-                                                      : detect_code_page(foreign);
+  std::string guess = detect_code_page(foreign);
+  if (in_pairs) guess = is_pairs_up_to(foreign, 0xc8) ? "CP949" : "GB18030";
   if (guess == "SHIFT_JIS") guess = "CP932";
   if (guess == "EUC-KR") guess = "CP949";
   return !guess.empty() && decodes(guess, foreign) ? guess : "WINDOWS-1252";
