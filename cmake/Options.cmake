@@ -40,3 +40,7 @@ add_link_options(LINKER:--gc-sections LINKER:--as-needed)
 if(NOT NINES_SANITIZE)
   add_link_options(-no-pie)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  # Clang 19 reports a deprecated call inside libstdc++ 12's own std::stable_sort.
+  list(APPEND NINES_WARNINGS -Wno-deprecated-declarations)
+endif()

@@ -1,0 +1,87 @@
+// Any bytes are either refused with a UserError, or read as data that fitting can take.
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <string_view>
+
+#include "runtime/fit/output.h"
+#include "runtime/fit/read/read.h"
+#include "runtime/report/user_error.h"
+
+namespace nines::fit {
+namespace {
+
+void require(bool holds, const char* what) {
+  if (holds) return;
+  std::fprintf(stderr, "broken: %s\n", what);
+  std::abort();
+}
+
+std::string file_holding(std::string_view bytes) {
+  static const int file = memfd_create("data", 0);
+  require(
+      ftruncate(file, 0) == 0 && pwrite(file, bytes.data(), bytes.size(), 0) == std::ssize(bytes),
+      "the input is written");
+  return "/proc/self/fd/" + std::to_string(file);
+}
+
+// The flags follow from the length, so that a crash's file is plain data.
+ReadOptions options_for(size_t size) {
+  ReadOptions options;
+  if (size % 2 == 0) options.by = {"1"};
+  if (size % 3 == 0) options.end = size % 9 == 0 ? "2025-01-01" : "20000";
+  if (size % 7 == 0) options.failed = {"1"};
+  if (size % 11 == 0) options.kind = static_cast<Kind>(size / 11 % 6);
+  if (size % 13 == 0) options.all_failed = true;
+  if (size % 17 == 0) options.systems = 5;
+  return options;
+}
+
+void check_group(Kind kind, const Group& group) {
+  for (const Life& life : group.lives) {
+    require(life.entry >= 0 && life.exit >= life.entry && std::isfinite(life.exit),
+            "ages are in order");
+    require(life.count >= 1 && (!life.failed || life.exit > life.entry), "a failure was at risk");
+  }
+  for (const Period& period : group.periods) {
+    require(kind == Kind::summary || (period.from >= 0 && period.to > period.from),
+            "a period has a length");
+    require(period.rate >= 0 && period.exposure >= 0 && period.failures >= 0,
+            "totals are not negative");
+  }
+  for (const History& history : group.histories) {
+    for (const double age : history.losses)
+      require(age > history.entry && age <= history.end, "a loss was observed");
+  }
+}
+
+void fit_and_write(const Dataset& data) {
+  const Results results = fit_data(data, {.families = {"exponential", "piecewise", "weibull"}});
+  for (const GroupResult& result : results) {
+    for (const Fit& fit : result.fits) require(!flaw(fit.distribution), "a model accepts the fit");
+  }
+  const std::string text = to_json(data, results) + to_importable(data, results, "data", "life") +
+                           report::to_html(to_page(data, results, true));
+  require(!text.empty(), "there is output");
+}
+
+}  // namespace
+}  // namespace nines::fit
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
+  using namespace nines::fit;
+  Dataset data;
+  try {
+    data =
+        read_data({file_holding({reinterpret_cast<const char*>(bytes), size})}, options_for(size));
+  } catch (const nines::UserError&) {
+    return 0;
+  }
+  for (const Group& group : data.groups) check_group(data.kind, group);
+  fit_and_write(data);
+  return 0;
+}
