@@ -45,8 +45,9 @@ def spare_room(merge: bool) -> float:
 
 
 CASES = [
-    array(40000 / 16, "organization=raid0", "sparing=manual"),
+    Case("RAID 0", FOLDER + "array.nines", {"time_to_loss": 40000 / 16, "patterson": 40000 / 16}, ["organization=raid0"]),
     array(striped(32, 2, 14), "organization=raid1", "sparing=manual", "size=64"),
+    array(striped(1, 1024, 14), "organization=block_design", "sparing=manual", "size=1024"),
     array(striped(2, 512, 14), "sparing=manual", "size=1024"),
     array(striped(2, 8, IDLE * exp(200 / (70 + 15.25 * 16))), "sparing=hot"),
     array(striped(2, 8, IDLE * 17 / 16 * exp(200 / (88 + 13.2 * 16))), "sparing=parity"),
