@@ -13,6 +13,11 @@ namespace {
 
 double time_of(const Ageing& ageing, double age) { return ageing.start + age / ageing.speed; }
 
+bool levels_off(const Distribution& law) {
+  return law.family == Family::piecewise || law.family == Family::linear_hazard ||
+         constant_hazard(law);
+}
+
 double age_after_singularity(const Distribution& law, double negligible) {
   const double age = std::max(time_at_hazard(law, negligible), 1e-200);
   if (cumulative_hazard(law, age) > 1e-12) throw Trouble{"a hazard is too steep at time zero"};
@@ -42,17 +47,21 @@ Vector rate_breaks(const Chain& chain) {
   return times;
 }
 
+bool rates_are_stepped(const Chain& chain) {
+  return std::ranges::all_of(chain.ageing, [](const Ageing& ageing) {
+    return ageing.law.family == Family::piecewise || constant_hazard(ageing.law);
+  });
+}
+
 double rates_settle(const Chain& chain) {
   constexpr double sure_hazard = 150;
   constexpr double beyond_any_life = 1e60;
   double latest = 0;
   for (const Ageing& ageing : chain.ageing) {
     const Vector ages = breakpoints(ageing.law);
-    const Family family = ageing.law.family;
-    const bool levels_off = family == Family::piecewise || family == Family::linear_hazard ||
-                            constant_hazard(ageing.law);
+    const double last_break = ages.empty() ? 0 : ages.back();
     const double age =
-        levels_off ? (ages.empty() ? 0 : ages.back()) : time_at_hazard(ageing.law, sure_hazard);
+        levels_off(ageing.law) ? last_break : time_at_hazard(ageing.law, sure_hazard);
     latest = std::max(latest, time_of(ageing, std::min(age, beyond_any_life)));
   }
   return snap_instant(latest);
@@ -85,7 +94,8 @@ const Moves& Rates::at(double offset) {
     const double age = std::min(spans_[i].first + offset * ageing.speed, spans_[i].last);
     const double rate = spans_[i].first < 0 ? 0 : ageing.speed * hazard(ageing.law, age);
     // Where a life must end by some age its hazard is infinite; this is as good, and integrable.
-    parts_[i + 1].factor = std::min(rate, 1e9 * ageing.speed / std::max(age, 1e-240));
+    const double steepest = 1e9 * ageing.speed / std::max(age, 1e-240);
+    parts_[i + 1].factor = levels_off(ageing.law) ? rate : std::min(rate, steepest);
   }
   combine(parts_, sum_);
   return sum_;

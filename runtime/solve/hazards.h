@@ -9,6 +9,7 @@ namespace nines::solve {
 
 // The times, in rising order, at which some rate jumps or bends.
 Vector rate_breaks(const Chain& chain);
+bool rates_are_stepped(const Chain& chain);  // constant between those
 // A time after which the rates may be taken as constant: each either is, or belongs to clocks that
 // have all but surely fired.
 double rates_settle(const Chain& chain);

@@ -10,6 +10,7 @@
 #endif
 
 #include "runtime/solve/block.h"
+#include "runtime/solve/hazards.h"
 #include "runtime/solve/pass.h"
 
 namespace nines::solve {
@@ -87,7 +88,7 @@ class Batch {
     best_.resize(questions_.size());
     std::string trouble = "the solver cannot bound its error to one part in a million";
     try {
-      if (!chain_.ageing.empty() || !try_uniformisation()) integrate();
+      if (!rates_are_stepped(chain_) || !try_uniformisation()) integrate();
     } catch (const Trouble& met) {
       trouble = met.reason;
     } catch (const Stopped& stopped) {
@@ -135,9 +136,12 @@ class Batch {
   // About what CVODE would take, which is as much as uniformisation is given.
   double integration_work() const {
     const double size = chain_.size();
-    const auto entries = static_cast<double>(chain_.steady.to.size());
+    auto entries = static_cast<double>(chain_.steady.to.size());
+    for (const Ageing& ageing : chain_.ageing)
+      entries += static_cast<double>(ageing.moves.to.size());
     const double step = 1500 + 30 * size + entries * std::min(5 + std::sqrt(size) / 2, 100.0);
-    double stretches = 1 + static_cast<double>(chain_.calendar.dates.size());
+    double stretches =
+        1 + static_cast<double>(chain_.calendar.dates.size() + rate_breaks(chain_).size());
     if (!chain_.calendar.periods.empty()) stretches *= 100 + 2 * size;
     return 3000 * stretches * step;
   }

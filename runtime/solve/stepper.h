@@ -34,7 +34,7 @@ class Stepper {
 };
 
 // Both neglect probabilities below `floor`.
-// For constant rates only. Its work grows with the fastest rate times the time.
+// For rates that are constant between breaks. Its work grows with the fastest rate times the time.
 std::unique_ptr<Stepper> make_uniformisation(const Chain& chain, double floor, double most_work,
                                              Budget& budget);
 // Its errors are not in the position: they show when the tolerance is changed.

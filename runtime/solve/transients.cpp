@@ -95,6 +95,7 @@ class Reader {
       sensitivity = is_probability ? 1 : sensitivity * std::max(1.0, question.at);
     }
     readings_[q] = {value, value * position.relative, position.dropped, sensitivity};
+    if (value == infinity) readings_[q] = {.value = value};
   }
 
   void record_crossing(size_t q, double time, double slope) {
@@ -120,7 +121,7 @@ class Reader {
   double rate_at_rest(int tally) {
     rates_.set_stretch(course_.time(), 0);
     const double rate = dot(course_.position().probabilities, rates_.at(0).gains[tally]);
-    if (rate > 1e240) return infinity;
+    if (rate > 1e200) return infinity;  // a hazard that is infinite at time zero
     return rate;
   }
 

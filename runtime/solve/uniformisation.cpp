@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "runtime/solve/hazards.h"
 #include "runtime/solve/stepper.h"
 
 namespace nines::solve {
@@ -28,29 +29,18 @@ Vector poisson_weights(double mean, double floor, size_t most = SIZE_MAX) {
 class Uniformisation final : public Stepper {
  public:
   Uniformisation(const Chain& chain, double floor, double most_work, Budget& budget)
-      : moves_(chain.steady),
+      : rates_(chain, floor),
         budget_(budget),
         floor_(floor),
         work_left_(most_work),
         patience_(0.7 * most_work),
-        outflow_(moves_.outflows()),
-        term_(moves_.size()),
-        next_(moves_.size()),
-        gains_(moves_.gains.size()) {
-    std::vector<int32_t> arrivals(moves_.size() + 1);
-    furthest_.resize(moves_.size());
-    for (int32_t i = 0; i < moves_.size(); ++i) {
-      pace_ = std::max(pace_, 1.05 * outflow_[i]);
-      furthest_[i] = i;
-      for (int64_t k = moves_.start[i]; k < moves_.start[i + 1]; ++k) {
-        ++arrivals[moves_.to[k]];
-        furthest_[i] = std::max(furthest_[i], moves_.to[k]);
-      }
-    }
-    rounding_ = DBL_EPSILON * (32 + std::sqrt(std::ranges::max(arrivals)));
-  }
+        term_(chain.size()),
+        next_(chain.size()),
+        gains_(chain.tallies.size()) {}
 
-  void begin(Position& position, double /*start*/, double length) override {
+  void begin(Position& position, double start, double length) override {
+    rates_.set_stretch(start, length);
+    if (moves_ == nullptr || rates_.vary()) take(rates_.at(0));
     position_ = &position;
     length_ = length;
     reached_ = 0;
@@ -65,7 +55,10 @@ class Uniformisation final : public Stepper {
     const double rest = length_ - from_;
     const bool is_far = rest * pace_ > 4 * jumps_;
     leaping_ = pace_ == 0 || (is_far && plan_leap(rest));
-    if (pace_ == 0) span_ = rest;
+    if (pace_ == 0) {
+      span_ = rest;
+      decay_ = 0;
+    }
     if (!leaping_) span_ = is_far ? jumps_ / pace_ : rest;
     leaping_ ? leap() : sum_series();
     for (size_t t = 0; t < gains_.size(); ++t) position_->totals[t] = total_after(t, span_);
@@ -87,6 +80,22 @@ class Uniformisation final : public Stepper {
   void finish() override {}
 
  private:
+  void take(const Moves& moves) {
+    moves_ = &moves;
+    outflow_ = moves.outflows();
+    pace_ = 1.05 * std::ranges::max(outflow_);
+    std::vector<int32_t> arrivals(moves.size());
+    furthest_.resize(moves.size());
+    for (int32_t i = 0; i < moves.size(); ++i) {
+      furthest_[i] = i;
+      for (int64_t k = moves.start[i]; k < moves.start[i + 1]; ++k) {
+        ++arrivals[moves.to[k]];
+        furthest_[i] = std::max(furthest_[i], moves.to[k]);
+      }
+    }
+    rounding_ = DBL_EPSILON * (32 + std::sqrt(std::ranges::max(arrivals)));
+  }
+
   const Vector& weights_after(double time) {
     const double mean = pace_ * std::clamp(time, 0.0, span_);
     if (mean != weights_mean_) weights_ = poisson_weights(mean, 0, gains_[0].size());
@@ -121,10 +130,10 @@ class Uniformisation final : public Stepper {
     Vector& sum = position_->probabilities;
     for (size_t t = 0; t < gains_.size(); ++t) {
       gains_[t].push_back(std::inner_product(term_.begin() + low_, term_.begin() + high_,
-                                             moves_.gains[t].begin() + low_, 0.0));
+                                             moves_->gains[t].begin() + low_, 0.0));
     }
     int64_t work = 20 + (high_ - low_) * (1 + std::ssize(gains_));
-    int32_t low = moves_.size();
+    int32_t low = moves_->size();
     int32_t high = 0;
     double dropped = 0;
     const double interval = 1 / pace_;
@@ -139,11 +148,11 @@ class Uniformisation final : public Stepper {
       next_[i] += time * (pace_ - outflow_[i]);
       low = std::min(low, i);
       high = std::max(high, furthest_[i] + 1);
-      for (int64_t k = moves_.start[i]; k < moves_.start[i + 1]; ++k) {
-        next_[moves_.to[k]] += time * moves_.weight[k];
-        low = std::min(low, moves_.to[k]);
+      for (int64_t k = moves_->start[i]; k < moves_->start[i + 1]; ++k) {
+        next_[moves_->to[k]] += time * moves_->weight[k];
+        low = std::min(low, moves_->to[k]);
       }
-      work += 2 + moves_.start[i + 1] - moves_.start[i];
+      work += 2 + moves_->start[i + 1] - moves_->start[i];
     }
     term_.swap(next_);
     low_ = std::min(low, high);
@@ -160,7 +169,7 @@ class Uniformisation final : public Stepper {
     term_ = position_->probabilities;
     std::ranges::fill(position_->probabilities, 0);
     low_ = 0;
-    high_ = moves_.size();
+    high_ = moves_->size();
     for (Vector& gains : gains_) gains.clear();
     for (double weight : series_) advance_term(weight);
     position_->dropped += floor_;
@@ -172,18 +181,18 @@ class Uniformisation final : public Stepper {
     constexpr double most_error = 5e-8;
     const Vector& p = position_->probabilities;
     const double mass = std::accumulate(p.begin(), p.end(), 0.0);
-    decay_ = mass > 0 ? dot(p, moves_.exit) / mass : 0;
+    decay_ = mass > 0 ? dot(p, moves_->exit) / mass : 0;
     std::ranges::fill(term_, 0);
-    for (int32_t i = 0; i < moves_.size(); ++i) {
-      for (int64_t k = moves_.start[i]; p[i] > 0 && k < moves_.start[i + 1]; ++k) {
-        term_[moves_.to[k]] += p[i] * moves_.weight[k];
+    for (int32_t i = 0; i < moves_->size(); ++i) {
+      for (int64_t k = moves_->start[i]; p[i] > 0 && k < moves_->start[i + 1]; ++k) {
+        term_[moves_->to[k]] += p[i] * moves_->weight[k];
       }
     }
-    spend(std::ssize(moves_.to) + 4.0 * moves_.size());
+    spend(std::ssize(moves_->to) + 4.0 * moves_->size());
     double spread = 0;
     double noise = 0;
     double stray = 0;
-    for (int32_t i = 0; i < moves_.size(); ++i) {
+    for (int32_t i = 0; i < moves_->size(); ++i) {
       const double residual = std::abs(term_[i] + (decay_ - outflow_[i]) * p[i]);
       if (p[i] > floor_ * 1e14) {
         spread = std::max(spread, residual / p[i]);
@@ -204,12 +213,13 @@ class Uniformisation final : public Stepper {
 
   void leap() {
     Vector& p = position_->probabilities;
-    for (size_t t = 0; t < gains_.size(); ++t) gains_[t] = {dot(p, moves_.gains[t])};
+    for (size_t t = 0; t < gains_.size(); ++t) gains_[t] = {dot(p, moves_->gains[t])};
     const double survival = std::exp(-decay_ * span_);
     for (double& share : p) share *= survival;
   }
 
-  const Moves& moves_;
+  Rates rates_;
+  const Moves* moves_ = nullptr;
   Budget& budget_;
   double floor_;
   double work_left_;

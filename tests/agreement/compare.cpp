@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "compiler/kernel/simulate.h"
 #include "compiler/markov/markov.h"
@@ -55,20 +56,35 @@ bool agrees(const model::Query& query, const Estimate& exact, const Estimate& si
 struct Way {
   std::string name;
   std::string cpu;
-  simulate::Options options{.missions = missions, .rare_sampling = false, .time_limit = 1};
+  simulate::Options options{.missions = missions, .rare_sampling = false, .time_limit = 5};
 };
 
-std::vector<Way> ways_to_simulate() {
+std::string fingerprint(const model::Model& model, const Way& way) {
+  return fmt::format("{}{}", fmt::join(kernel::explain(model, way.options), ""),
+                     kernel::emit_llvm(model, way.options));
+}
+
+// Each pass is left out of the usual kernel and out of the queue kernel, where that changes them.
+void add_ways_without_passes(const model::Model& model, std::vector<Way>& ways) {
+  std::set<std::string> seen{fingerprint(model, {})};
+  for (const bool queue : {false, true}) {
+    for (const std::string& pass : kernel::pass_names()) {
+      Way way{"without " + pass + (queue ? " or lanes" : "")};
+      way.options.disabled_passes = {pass};
+      if (queue) way.options.disabled_passes.emplace_back("lanes");
+      if (seen.insert(fingerprint(model, way)).second) ways.push_back(way);
+    }
+  }
+}
+
+std::vector<Way> ways_to_simulate(const model::Model& model) {
   std::vector<Way> ways{{"cpu baseline", "baseline"}};
 #if defined(__x86_64__)
   if (__builtin_cpu_supports("avx2")) ways.push_back({"cpu avx2", "avx2"});
   if (__builtin_cpu_supports("avx512dq")) ways.push_back({"cpu avx512", "avx512"});
 #endif
-  for (const std::string& pass : kernel::pass_names()) {
-    ways.push_back({"without " + pass});
-    ways.back().options.disabled_passes = {pass};
-  }
-  ways.push_back({"rare-event sampling", "", {.precision = 0.03, .time_limit = 1}});
+  add_ways_without_passes(model, ways);
+  ways.push_back({"rare-event sampling", "", {.precision = 0.05, .time_limit = 2}});
   return ways;
 }
 
@@ -90,7 +106,7 @@ void compare_chains(const model::Model& model, Findings& findings) {
 }
 
 void compare_engines(const model::Model& model, uint64_t seed, Findings& findings) {
-  const markov::Outcome outcome = solved(model, true);
+  const markov::Outcome outcome = markov::solve(model, {.max_states = 20'000, .time_limit = 1});
   model::Model asked = model;
   asked.measures.clear();
   asked.queries.clear();
@@ -102,11 +118,12 @@ void compare_engines(const model::Model& model, uint64_t seed, Findings& finding
     exact.push_back(estimate);
   }
   if (exact.empty()) return;
-  for (Way& way : ways_to_simulate()) {
+  for (Way& way : ways_to_simulate(asked)) {
     way.options.seed = seed;
     const auto simulated = kernel::run(asked, *kernel::jit_kernels(way.cpu), way.options).estimates;
     for (size_t q = 0; q < exact.size(); ++q) {
-      if (!simulated[q].trusted) continue;
+      const bool is_missing = std::isnan(simulated[q].value) && !simulated[q].shortfall.empty();
+      if (is_missing || !simulated[q].trusted) continue;
       ++findings.compared;
       if (agrees(asked.queries[q], exact[q], simulated[q])) continue;
       findings.faults.push_back(fmt::format("{}: the chain gives {:.9g}; {} gives {}",

@@ -23,7 +23,8 @@ struct Names {
 // A text is a template, in which each `<rule>` is replaced from left to right.
 class Generator {
  public:
-  explicit Generator(uint64_t seed) : random_(seed), rare_(below(4) == 0) {}
+  explicit Generator(uint64_t seed)
+      : random_(seed), rare_(below(4) == 0), has_defects_(below(4) == 0) {}
 
   std::string model() {
     Names top{.levels = {"level"}};
@@ -41,6 +42,11 @@ class Generator {
     text += fill("on d.fail for d in <list> {\n  if <risk> { lose \"rule\" amount 2 TB }\n" +
                      pick({"", "  <statement>\n"}) + "}\n",
                  handler);
+    if (has_defects_) {
+      text +=
+          "on d.fail for d in all_disks { if any(x.latent for x in all_disks if x != d) { lose } "
+          "}\n";
+    }
     return text + measures(top);
   }
 
@@ -202,9 +208,19 @@ class Generator {
     }
   }
 
+  // Some have a private cycle, which only the handler of a failure reads.
   std::string disk_block() {
-    return "device Disk(life: dist, stress: real = 1) {\n  var failed = false\n  var seen = false\n"
-           "  event fail when not failed after life speed stress { failed = true }\n}\n";
+    std::string text =
+        "device Disk(life: dist, stress: real = 1) {\n  var failed = false\n  var seen = false\n"
+        "  var latent = false\n"
+        "  event fail when not failed after life speed stress { failed = true }\n";
+    if (has_defects_) {
+      text += fill(
+          "  event corrupt when not failed and not latent rate 0.3 / <short> { latent = true }\n"
+          "  event scrub when latent and not failed after <delay> { latent = false }\n",
+          {});
+    }
+    return text + "}\n";
   }
 
   std::string group_block() {
@@ -234,7 +250,11 @@ class Generator {
     const auto also = [&](const Words& lists) {
       if (below(2) == 0) top.lists.push_back(pick(lists));
     };
-    switch (below(6)) {
+    switch (below(7)) {
+      case 6:
+        return fill("part disks[" + pick({"9", "20", "70"}) +
+                        "] = Disk(exponential(mean: 10 * <long>))\nlet all_disks = disks\n",
+                    top);
       case 5:
         also({"groups.pair", "groups[1].pair"});
         return wide_group_block() + "part groups[2] = Group()\nlet all_disks = groups.disks\n";
@@ -304,6 +324,7 @@ class Generator {
 
   std::mt19937_64 random_;
   bool rare_;
+  bool has_defects_;
   int stages_left_ = 1;
   int names_ = 0;
 };

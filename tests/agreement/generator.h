@@ -1,4 +1,5 @@
-// Random well-typed models that have an exact chain, small enough to solve without lumping.
+// Random well-typed models that have an exact chain, most of them small enough to solve without
+// lumping.
 #pragma once
 
 #include <cstdint>

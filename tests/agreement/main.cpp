@@ -1,5 +1,6 @@
 // Answers random models in every way there is, and names each on which two ways disagree.
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <cstdio>
 #include <string>
@@ -41,6 +42,7 @@ int run(const std::string& mode, const std::string& subject, uint64_t first) {
     compared += findings.compared;
     failed += findings.faults.empty() ? 0 : 1;
     for (const std::string& fault : findings.faults) fmt::print("seed {}: {}\n", seed, fault);
+    if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "seed {}\r", seed);
     std::fflush(stdout);
   }
   fmt::print("{} comparisons on {} models; {} models have faults{}\n", compared, count, failed,

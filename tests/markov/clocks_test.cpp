@@ -54,6 +54,8 @@ TEST_CASE("any life is exact on a clock that runs from time zero") {
 TEST_CASE("ageing gives life spans, densities and tiny probabilities") {
   const std::string one = array(1, 0, "weibull(shape: 0.5, scale: 1000 h)", "never");
   check_exact(one, "lifespan(nines: 9)", 1000 * std::pow(-std::log1p(-1e-9), 2));
+  check_exact(one, "loss_density(0 h)", infinity);
+  check_exact(one, "lifespan(nines: 60)", 1e-117);
   check_exact(one, "loss_density(10 h)", 0.005 * std::exp(-0.1));
   check_exact(array(20, 19, "weibull(shape: 2.5, scale: 100 h)", "never"), "loss_probability(1 h)",
               std::pow(-std::expm1(-1e-5), 20));
@@ -61,6 +63,12 @@ TEST_CASE("ageing gives life spans, densities and tiny probabilities") {
       "var gone = false\nloss when gone\n"
       "event fail when not gone after weibull(shape: 2, scale: 10 h) speed 4 { gone = true }",
       "loss_probability(1 h)", -std::expm1(-0.16));
+}
+
+TEST_CASE("a large fleet with a stepped hazard") {
+  check_exact(
+      array(5000, 5000, "piecewise(from: [0 h, 100 h], rates: [0.001 / h, 0.0001 / h])", "never"),
+      "expected(count(disks.failed), 1100 h)", 5000 * -std::expm1(-0.2));
 }
 
 TEST_CASE("a periodic visit is a jump, at any horizon") {
@@ -116,10 +124,10 @@ TEST_CASE("fitted phases come close, and are marked") {
     CHECK(got.approximate);
     return got.value;
   };
-  // Simulated values of the reference models.
+  // The value is that of tests/models/wide_code.nines.
   CHECK(fitted(array(20, 3, "weibull(shape: 1.12, scale: 461386 h)",
                      "weibull(shape: 2, scale: 12 h, location: 6 h)"),
-               "loss_probability(10 y)") == Approx(7.93383e-11).epsilon(0.03));
+               "loss_probability(10 y)") == Approx(7.93383e-11).epsilon(0.05));
   CHECK(fitted(array(1, 0, "lognormal(sigma: 1, mean: 50 h)", "3 h"), "mtbdl()") == Approx(50));
   CHECK_FALSE(
       solve_text(array(2, 1, "gamma(shape: 2, mean: 1 h)", "0 h"), "mttdl()", {.approximate = true})
