@@ -173,7 +173,9 @@ std::string quantity_text(double value, Unit unit, int digits) {
 
 std::string count_text(long long count) { return with_commas(std::to_string(count)); }
 
-std::string exact_text(double value) { return std::isnan(value) ? "" : fmt::format("{}", value); }
+std::string exact_text(double value) {
+  return std::isnan(value) || value == -infinity ? "" : fmt::format("{}", value);
+}
 
 EstimateText estimate_text(const Estimate& estimate, Unit unit) {
   const double value = estimate.value;

@@ -30,7 +30,8 @@ std::string number_text(double value, int digits = 4);
 std::string quantity_text(double value, Unit unit, int digits = 4);
 // `2,000,000`
 std::string count_text(long long count);
-// The shortest text that reads back as the same number; `inf`, or empty for NaN.
+// The shortest text that reads back as the same number, or `inf`. Empty for NaN, and for -inf,
+// which a spreadsheet would take for a formula.
 std::string exact_text(double value);
 
 struct EstimateText {

@@ -91,6 +91,7 @@ class Solving(CommandTest):
         got = self.first_run("mirror.nines", *flags, code=3)["measures"]["time_to_loss"]
         self.assertIsNone(got["value"])
         self.assertIn("states", got["shortfall"])
+        self.assertIn("time_to_loss,,,inf,h,", self.nines("run", "mirror.nines", *flags, "--format", "csv", code=3))
 
     def test_explain_gives_the_chain(self):
         self.assertRegex(self.nines("explain", "mirror.nines"), r"mttdl\(\) +markov[\s\S]* 2 states")
