@@ -10,7 +10,8 @@ namespace {
 
 // A step of ConstantEvaluator costs about this much less than one of ours.
 constexpr double folding_discount = 12;
-constexpr double work_for_property = 2000;  // of a distribution: it may integrate or solve
+constexpr double work_for_property = 5000;  // of a distribution: it may integrate or solve
+constexpr double work_for_series = 400;     // a factorial or a binomial
 
 Bounds hull(std::initializer_list<double> values) {
   if (std::ranges::any_of(values, [](double x) { return std::isnan(x); })) return {};
@@ -40,6 +41,7 @@ Bounds of_two(Op op, Bounds a, Bounds b) {
 double work_of(const model::Node& node) {
   double work = node.op >= Op::mean && node.op <= Op::quantile ? work_for_property : 1;
   for (const Expr& operand : node.operands) work += work_of(*operand);
+  if (node.op == Op::binomial || node.op == Op::factorial) work += work_for_series;
   if (node.op == Op::decodable) work += static_cast<double>(node.table->size()) * node.count;
   if (!is_reduction(node.op)) return work;
   bool uniform = std::ranges::none_of(node.operands, [&](const Expr& e) {

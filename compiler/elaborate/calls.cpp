@@ -157,6 +157,7 @@ Arguments match_arguments(const syntax::Expr& call, const syntax::Declaration& c
 Thunk* default_argument(const Scope& scope, const Definition& callee, size_t parameter) {
   const syntax::Parameter& own = callee.declaration->parameters[parameter];
   auto compute = [&scope, &own, callee] {
+    scope.context.spend(std::ssize(callee.declaration->parameters), scope.place(own.span));
     // It sees the other parameters, so `life = life` means the file's.
     Scope& others = scope.context.inner_scope(scope);
     others.parent = scope.parent;

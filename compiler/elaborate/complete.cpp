@@ -189,7 +189,7 @@ class Completer {
     return result;
   }
 
-  static constexpr int64_t steps_for_statement = 4;
+  static constexpr int64_t steps_for_statement = 12;
 
   Context& c_;
   std::map<const Instance*, std::vector<Held>> held_;

@@ -1,6 +1,7 @@
 // The built-in functions of numbers, lists and clocks.
 #include <fmt/core.h>
 
+#include "compiler/elaborate/bounds.h"
 #include "compiler/elaborate/calls.h"
 #include "compiler/elaborate/choose.h"
 #include "compiler/elaborate/events.h"
@@ -26,7 +27,10 @@ Value plain_function(const Call& call) {
     }
     operands.push_back(as_quantity(x, plain_dimension, call.what(i)));
   }
-  return Scalar{make(op_of(call), std::move(operands), call.place)};
+  model::Node node{.op = op_of(call), .operands = std::move(operands), .place = call.place};
+  if (node.operands.back()->op == Op::constant && node.operands[0]->op == Op::constant)
+    call.context.spend(folding_steps(node), call.place);
+  return Scalar{make(std::move(node))};
 }
 
 Value absolute(const Call& call) {

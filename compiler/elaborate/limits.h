@@ -8,6 +8,7 @@ namespace nines::elaborate::limits {
 constexpr int imported_files = 200;
 constexpr int64_t imported_bytes = 4 << 20;  // of all files together
 constexpr int errors = 100;
+constexpr int parameters = 200;  // of one function or block
 
 constexpr int64_t steps = 6'000'000;  // of evaluation
 constexpr int depth = 1000;           // of expressions, through the names and functions they use

@@ -130,6 +130,10 @@ class Resolver {
   }
 
   void check(const Declaration& d) {
+    if (d.parameters.size() > limits::parameters) {
+      refuse(scope_.place(d.name.span),
+             fmt::format("a function or block may have at most {} arguments", limits::parameters));
+    }
     Frame frame(*this);
     Seen seen;
     for (const syntax::Name& label : d.labels) check_unique(seen, 'v', label);

@@ -68,6 +68,8 @@ TEST_CASE("what doubles at each step is stopped") {
 
 TEST_CASE("ranges and arrays are limited") {
   refused("let x = 0..1e12", "the limit is 100000000");
+  refused("measure x = sum(binomial(k + 5000, 1999) for k in 1..5e6)", "steps");
+  refused("fn f(" + chain("p{0},", 300) + ") = 1", "at most 200 arguments");
   refused("let x = 0..1e300", "cannot be as large as 1e+300");
   refused("measure x = 0..1e7", "one by one");
   refused("measure x = sum(sum(i * j for j in 0..1e7) for i in 0..1e7)", "steps");
