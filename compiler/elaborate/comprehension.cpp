@@ -66,6 +66,7 @@ class Comprehension {
     Traits traits = traits_of(s);
     if (traits.has_blueprint) return is_long;
     if (traits.reads_state || traits.has_devices || !traits.free_binders.empty()) return true;
+    if (is_true(s.filter) && traits_of(s.element).free_binders.empty()) return true;
     const auto* scalar = std::get_if<Scalar>(&s.element);
     bool is_reduced = e_.kind == syntax::ExprKind::generator && !is_distribution(s.element);
     return scalar && scalar->expr->size + s.filter->size <= largest_folded_later &&

@@ -10,8 +10,13 @@ constexpr int64_t imported_bytes = 4 << 20;  // of all files together
 constexpr int errors = 100;
 constexpr int parameters = 200;  // of one function or block
 
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+constexpr int64_t steps = 30'000;  // or a few long expansions would take all of the fuzzer's time
+#else
 constexpr int64_t steps = 6'000'000;  // of evaluation
-constexpr int depth = 1000;           // of expressions, through the names and functions they use
+#endif
+
+constexpr int depth = 1000;  // of expressions, through the names and functions they use
 constexpr int block_depth = 32;
 constexpr int blocks = 20'000;  // an array counts once
 

@@ -103,6 +103,7 @@ TEST_CASE("lists") {
   check_values({{"sum(1 / k ^ 2 for k in 1..1e6)", M_PI * M_PI / 6 - 1e-6},
                 {"sum(sum(i * j for j in 1..i) for i in 1..4)", 65},
                 {"[[1, 2], [3]][1][0]", 3},
+                {"[[[7] for i in 0..1e6][2] for j in 0..1e6][1][0]", 7},
                 {"count(x > 1 for x in [1, 2, 3])", 2},
                 {"len([0.1 for i in 0..<0.1 * 30])", 3}});
 }
