@@ -20,7 +20,7 @@ using driver::Variant;
 using model::Model;
 using model::Parameter;
 
-// Of the values of bool and enum parameters, for each shape that is asked for.
+// Of values that change the code, for each shape that is asked for.
 constexpr size_t most_combinations = 32;
 
 bool is_whole(const Parameter& p) {
@@ -40,8 +40,10 @@ std::vector<std::string> extremes_of(const Parameter& p) {
   if (!p.value) return {};
   if (p.kind == "rate") return {"0 / h", "1e-6 / h", "1e-4 / h", "0.01 / h", "100 / h"};
   const auto source = [&](double value) { return driver::source_for(value, p.dimension, 9); };
-  if (*p.value == 0) return {source(0.5)};
-  return is_whole(p) ? std::vector<std::string>{} : std::vector{source(0)};
+  if (*p.value == 0) return {source(0.5), source(1)};
+  if (is_whole(p)) return {source(0), source(0.5)};
+  const bool may_be_a_chance = p.kind == "number" && *p.value < 1;
+  return may_be_a_chance ? std::vector{source(0), source(1)} : std::vector{source(0)};
 }
 
 // The queries of a run; those that --sensitivity and --find keep; and those of a report's plots,
@@ -80,13 +82,17 @@ class Surveyor {
     std::vector<Variant> asked = driver::sweep_variants(worker_, base, recipe_.sweeps);
     if (!recipe_.sweeps.empty()) asked.push_back(base);
     // An error in a value that was asked for is the user's to see; other values are only guesses.
-    driver::for_each_index(asked.size(), threads_, [&](size_t i) { add(load(asked[i])); });
-    const Model model = load(base);
-    std::vector<Variant> guesses;
-    for (const Variant& variant : asked) add_guesses(model, variant, guesses);
-    driver::for_each_index(guesses.size(), threads_,
-                           [&](size_t i) { unless_refused([&] { add(load(guesses[i])); }); });
+    std::vector<std::vector<Variant>> guesses(asked.size());
+    driver::for_each_index(asked.size(), threads_, [&](size_t i) {
+      add(load(asked[i]));
+      guesses[i] = guesses_from(asked[i]);
+    });
+    for (const std::vector<Variant>& some : guesses) {
+      driver::for_each_index(some.size(), threads_,
+                             [&](size_t i) { unless_refused([&] { add(load(some[i])); }); });
+    }
 
+    const Model model = load(base);
     Manifest& manifest = survey_.manifest;
     manifest.recipe = recipe_;
     manifest.model_hash = driver::model_hash(model);
@@ -147,31 +153,50 @@ class Surveyor {
     return std::ranges::count(recipe_.sweeps, p.name, &Binding::name) > 0;
   }
 
-  // Every combination of choices while they are few; after that, each choice alone.
-  void add_guesses(const Model& model, const Variant& base, std::vector<Variant>& guesses) {
-    std::vector<Variant> combinations{base};
-    for (const Parameter& p : model.parameters) {
-      if (is_swept(p)) continue;
-      for (const std::string& source : extremes_of(p)) guesses.push_back(base.with(p.name, source));
-      const size_t before = combinations.size();
-      const bool fits = before * p.choices.size() <= most_combinations;
-      for (const std::string& choice : p.choices) {
-        if (choice == p.source) continue;
-        if (!fits) guesses.push_back(base.with(p.name, choice));
-        for (size_t i = 0; fits && i < before; ++i) {
-          combinations.push_back(combinations[i].with(p.name, choice));
-        }
-      }
+  // The other values of a parameter that are worth combining with those of others: all the choices
+  // of a bool or an enum, and one extreme for each shape that extremes give.
+  std::vector<std::string> alternatives(const Variant& base, const Parameter& p,
+                                        uint64_t shape) const {
+    std::vector<std::string> sources = p.choices;
+    std::erase(sources, p.source);
+    if (p.value > 1 && sets_shape(base, p)) return sources;
+    std::set<uint64_t> seen{shape};
+    for (const std::string& source : extremes_of(p)) {
+      unless_refused([&] {
+        if (seen.insert(shape_of(load(base.with(p.name, source)))).second)
+          sources.push_back(source);
+      });
     }
-    guesses.insert(guesses.end(), combinations.begin() + 1, combinations.end());
+    return sources;
   }
 
-  // Only for the help, so a look at the nearest values will do.
+  // Every combination of alternatives while they are few; after that, each alternative alone.
+  std::vector<Variant> guesses_from(const Variant& base) const {
+    const Model model = load(base);
+    const uint64_t shape = shape_of(model);
+    std::vector<Variant> combined{base};
+    std::vector<Variant> alone;
+    for (const Parameter& p : model.parameters) {
+      if (is_swept(p)) continue;
+      const std::vector<std::string> sources = alternatives(base, p, shape);
+      const size_t before = combined.size();
+      const bool fits = before * (sources.size() + 1) <= most_combinations;
+      for (const std::string& source : sources) {
+        if (!fits) alone.push_back(base.with(p.name, source));
+        for (size_t i = 0; fits && i < before; ++i)
+          combined.push_back(combined[i].with(p.name, source));
+      }
+    }
+    alone.insert(alone.end(), combined.begin() + 1, combined.end());
+    return alone;
+  }
+
+  // A guess, from a few values near its own.
   bool sets_shape(const Variant& base, const Parameter& p) const {
     if (!is_whole(p) || std::abs(*p.value) > 1e15) return false;
     const uint64_t shape = shape_of(load(base));
     bool differs = false;
-    for (const double step : {1, -1}) {
+    for (const double step : {1.0, -1.0, *p.value}) {
       unless_refused([&] {
         differs = differs ||
                   shape_of(load(base.with(p.name, report::exact_text(*p.value + step)))) != shape;
