@@ -173,7 +173,7 @@ int run_models(const RunSettings& settings, const std::vector<std::string>& path
   check_one_simulation(settings, paths.size());
   Harvest harvest;
   work(settings, paths, engines, harvest);
-  if (harvest.checkpoint) harvest.checkpoint->close();
+  if (harvest.checkpoint) harvest.checkpoint->close(interrupted());
   publish(settings, harvest);
   return exit_code_of(harvest.results);
 }

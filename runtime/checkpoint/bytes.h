@@ -131,7 +131,7 @@ class Reader {
   template <class T>
   void get(T& value) {
     if constexpr (std::is_same_v<T, double> || std::is_same_v<T, uint64_t>) {
-      std::memcpy(&value, take(sizeof value).data(), sizeof value);
+      take(sizeof value).copy(reinterpret_cast<char*>(&value), sizeof value);
     } else if constexpr (std::is_integral_v<T> || std::is_enum_v<T>) {
       value = static_cast<T>(next<uint64_t>());
     } else {

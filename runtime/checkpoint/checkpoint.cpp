@@ -98,9 +98,9 @@ void Checkpoint::changed(bool stopped) {
   if (urgent || Clock::now() >= next_save_) save_or_warn();
 }
 
-void Checkpoint::close() {
+void Checkpoint::close(bool interrupted) {
   save_or_warn();
-  if (!stopped_ || failing_) return;
+  if (!(stopped_ || interrupted) || failing_) return;
   report::write_stderr("progress is saved in " + report::one_line(path_) +
                        "; the same command goes on from there\n");
 }

@@ -40,7 +40,7 @@ class Checkpoint {
   // To be called when a journal has grown. Saves if it is time, or if the run had to stop.
   void changed(bool stopped);
   // Saves what is new, and says how to go on if the run had to stop.
-  void close();
+  void close(bool interrupted);
 
  private:
   using Clock = std::chrono::steady_clock;

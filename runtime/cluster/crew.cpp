@@ -68,13 +68,17 @@ std::future<RunPoint> start_point(const Sweep& sweep, RunPoint order,
     Point& point = order.point;
     const auto start = std::chrono::steady_clock::now();
     try {
-      point.outcome = sweep.simulate(order.index, point.journal, order.seconds, sweep.cpu);
+      simulate::Outcome outcome =
+          sweep.simulate(order.index, point.journal, order.seconds, sweep.cpu);
+      point.finished = seconds_since(start) < order.seconds && !interrupted;
+      // A stop in the pilot comes before the journal is replayed.
+      if (point.finished || !point.outcome || outcome.missions >= point.outcome->missions) {
+        point.outcome = std::move(outcome);
+      }
     } catch (...) {
       point.failed = true;  // it fails again in its turn, where rank 0 can say why
     }
-    const double seconds = seconds_since(start);
-    if (seconds >= order.seconds || interrupted) point.outcome.reset();
-    point.seconds += seconds;
+    point.seconds += seconds_since(start);
     return std::move(order);
   });
 }

@@ -71,7 +71,7 @@ class PointDealer {
     const bool grew = done.point.journal.missions() > point.journal.missions();
     point = std::move(done.point);
     sweep_.on_journal(done.index);
-    if (point.outcome || point.failed || (!grew && done.seconds >= longest_slice)) return;
+    if (point.finished || point.failed || (!grew && done.seconds >= longest_slice)) return;
     const auto unfinished = static_cast<double>(queue_.size() + given_ + 1);
     const double slice = slice_for(point);
     if (slice >= first_slice &&

@@ -26,8 +26,10 @@ class Leader final : public Rank {
   void share_out(Sweep& sweep) override {
     deal_points(post_, announce(sweep.key, sweep.cpu), sweep);
     SweepDone done{{}, post_.interrupted()};
-    for (const Point& point : sweep.points)
+    for (Point& point : sweep.points) {
+      if (!point.finished && !done.interrupted) point.outcome.reset();
       done.points.push_back({{}, point.outcome, point.seconds});
+    }
     tell(done);
   }
 

@@ -22,8 +22,7 @@ class Post {
   void send_to_all(const Message& message);
   // It has already acted on an Interrupt or a Leave.
   std::optional<Letter> receive();
-  // Before rank 0 turns to work of its own, which would leave long messages half sent. What comes
-  // in meanwhile is kept.
+  // Before rank 0 turns to work of its own, which would leave long messages half sent.
   void flush();
   // Waits until every rank has left, and gives their complaints.
   std::vector<std::string> close();

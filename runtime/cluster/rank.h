@@ -14,8 +14,9 @@ namespace nines::cluster {
 // A run of a sweep, which one rank may simulate alone.
 struct Point {
   checkpoint::Journal journal;
-  std::optional<simulate::Outcome> outcome;  // once it is finished
+  std::optional<simulate::Outcome> outcome;  // so far
   double seconds = 0;                        // spent on it
+  bool finished = false;
   bool failed = false;
 };
 
@@ -44,7 +45,8 @@ class Rank {
   // Spreads a study's blocks. Every rank takes rank 0's `cpu` and gets rank 0's outcome.
   virtual simulate::Outcome simulate(uint64_t key, simulate::Options options, simulate::Cpu cpu,
                                      const Simulation& simulation) = 0;
-  // Spreads whole points while that is the quicker way. Every rank gets their outcomes and times.
+  // Spreads whole points while that is the quicker way. Every rank gets their times, and the
+  // outcomes that are final: of the finished, or of all that were begun if there was an interrupt.
   virtual void share_out(Sweep& sweep) = 0;
   // The last call. Rank 0 gets a line for each rank that had a complaint.
   virtual std::vector<std::string> leave(const std::string& complaint) = 0;

@@ -27,6 +27,12 @@ struct Batch {
     return {derive_seed(seed, number),
             std::min(block_missions, missions - number * block_missions)};
   }
+  // One thread merges every block, so a batch of the size that clusters run gets larger ones.
+  Batch coarsened() const {
+    Batch batch = *this;
+    batch.block_missions *= std::clamp<int64_t>(blocks() >> 20, 1, 32);
+    return batch;
+  }
 };
 
 class Executor {
@@ -38,7 +44,7 @@ class Executor {
   virtual ~Executor() = default;
   // The totals of every block, or of the first few if it had to stop. Throws Fault.
   Totals run(const Batch& batch, const Advance& on_advance) {
-    return resume(batch, {}, on_advance);
+    return resume(batch.coarsened(), {}, on_advance);
   }
   // Likewise, where `totals` are those of the first few blocks.
   virtual Totals resume(const Batch& batch, Totals totals, const Advance& on_advance) = 0;

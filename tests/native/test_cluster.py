@@ -73,6 +73,15 @@ class Cluster(SimulatorTest):
         self.assertEqual(process.returncode, 3, stderr)
         self.assertIn("interrupted", stdout)
 
+    def test_an_interrupted_sweep_shows_what_is_known(self):
+        flags = ("--sweep", "mttr=10 h,20 h", "--checkpoint", "saved", "--checkpoint-every", "10ms")
+        process = self.start(*self.ranks(2, *ENDLESS, *flags))
+        self.wait_for_progress(process, "saved", saves=1)
+        os.kill(children_of(process)[0], signal.SIGINT)
+        stdout, stderr = process.communicate(timeout=60)
+        self.assertEqual(process.returncode, 3, stderr)
+        self.assertEqual([run["missions"] > 0 for run in json.loads(stdout)["runs"]], [True, True])
+
     def test_a_killed_job_resumes_on_other_ranks(self):
         flags = ("--missions", "1e6", "--sampling", "plain")
         process = self.start(*self.ranks(2, *flags, "--checkpoint", "saved", "--checkpoint-every", "10ms"))

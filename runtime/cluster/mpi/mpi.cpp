@@ -1,7 +1,6 @@
 // MPI's own error handler ends the whole job, so no call's result is checked.
 #include <mpi.h>
 
-#include <algorithm>
 #include <climits>
 #include <cstdlib>
 #include <list>
@@ -106,15 +105,17 @@ class Mpi final : public Network {
 
 // Started by hand, MPI would take a third of a second to find that it is alone.
 bool was_launched() {
-  const auto is_set = [](const char* name) { return std::getenv(name) != nullptr; };
-  return std::ranges::any_of(std::initializer_list<const char*>{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK",
-                                                                "PMI_RANK", "SLURM_STEP_NUM_TASKS"},
-                             is_set);
+  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  return std::getenv("OMPI_COMM_WORLD_SIZE") || std::getenv("PMIX_RANK") ||
+         std::getenv("PMI_RANK") || (tasks && std::string_view(tasks) != "1");
 }
 
 }  // namespace
 }  // namespace nines::cluster
 
 nines::cluster::Network* nines_join_mpi() {
-  return nines::cluster::was_launched() ? new nines::cluster::Mpi : nullptr;
+  if (!nines::cluster::was_launched()) return nullptr;
+  // mpirun gives a rank a terminal even when its own output goes to a file.
+  setenv("NO_COLOR", "1", 0);
+  return new nines::cluster::Mpi;
 }
