@@ -1,6 +1,6 @@
 """An installed tree and the Debian package work wherever they are put.
 
-Set NINES_FULL=1 to also build and install a fresh clone of HEAD, which takes minutes.
+`./dev fresh`, or NINES_FULL=1, also builds and installs a fresh clone of HEAD, which may take minutes.
 """
 
 import json
@@ -40,9 +40,12 @@ class Install(CommandTest):
         self.assert_close(answer(nines, "run", "mirror.nines")["value"], mirror_mttdl())
         simulated = answer(nines, "run", "mirror.nines", "--engine", "simulate")
         self.assert_covers(simulated, mirror_mttdl())
-        if re.search(r"^  build ", self.call(nines, "--help").stdout, re.MULTILINE):
-            self.call(nines, "build", "mirror.nines", "-o", "sim")
-            self.assertEqual(answer("./sim"), simulated)
+        # With --mpi it links every archive.
+        self.call(nines, "build", "mirror.nines", "--mpi", "-o", "sim")
+        (prefix / "lib/nines/libnines_driver.a").unlink()
+        self.assertIn("lib/nines must stay beside", self.call(nines, "build", "mirror.nines", "-o", "sim", code=2).stderr)
+        shutil.rmtree(prefix)
+        self.assertEqual(answer("./sim"), simulated)
 
     def test_a_moved_tree(self):
         self.call("cmake", "--install", BUILD, "--prefix", self.folder / "first")
