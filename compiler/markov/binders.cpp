@@ -32,8 +32,8 @@ int64_t Binders::members_along(const std::vector<int>& path) const {
 }
 
 const Scope& Binders::scope_of_binder(int binder) const {
-  for (auto open = open_.rbegin(); open != open_.rend(); ++open) {
-    if (open->range.binder == binder) return open->scope;
+  for (size_t depth = open_.size(); depth-- > 0;) {
+    if (open_[depth].range.binder == binder) return open_[depth].scope;
   }
   throw std::logic_error("markov: a binder is used outside its range");
 }

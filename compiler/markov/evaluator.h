@@ -47,6 +47,10 @@ struct Context {
   // For a copy of `branch` beside so many others. Throws Refused if they would not fit in memory.
   void charge_copy(const Branch& branch, size_t others);
   void charge() { budget.spend(static_cast<double>(std::exchange(work, 0))); }
+  void count_visit() {
+    work += 4;
+    if (work > 1'000'000) charge();
+  }
 };
 
 class Evaluator {
@@ -112,7 +116,7 @@ bool Evaluator::descend(const Scope& scope, Site holder, size_t level, int64_t f
   if (level == scope.anchor.path.size()) {
     const int64_t place = world.rows[holder.row].member - first;
     if (place < 0 || place >= scope.count) return true;
-    if ((context_.work += 4) > 1'000'000) context_.charge();
+    context_.count_visit();
     branch_.bound[scope.depth] = holder.row;
     if (!scope.pinned) return visit(holder);
     const size_t size = world.rows.size();
@@ -142,7 +146,7 @@ bool Evaluator::for_each_site(const Scope& scope, const Visit& visit) {
   const double first = value(*scope.first);
   bool goes_on = true;
   for (int32_t i = 0; goes_on && i < scope.count; ++i) {
-    if ((context_.work += 4) > 1'000'000) context_.charge();
+    context_.count_visit();
     branch_.locals[scope.local] = first + i;
     goes_on = visit(Site{0, i});
   }

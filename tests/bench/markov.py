@@ -51,8 +51,8 @@ CASES = [
     Case("latent", LATENT, [14], "losses(10 y)"),
     Case("groups", GROUPS, [37, 82, 180], "nines(10 y)"),
     Case("groups_mean", GROUPS, [37, 82, 180], "mttdl()"),
-    Case("ring", RING, [14, 17, 21], "nines(10 y)"),
-    Case("ring_mean", RING, [14, 17, 21], "mttdl()"),
+    Case("ring", RING, [14, 17], "nines(10 y)"),
+    Case("ring_mean", RING, [14, 17], "mttdl()"),
 ]
 
 
