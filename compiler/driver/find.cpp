@@ -34,6 +34,7 @@ std::vector<Estimate> cautious(std::span<const Estimate> estimates) {
 Verdict cautious_verdict(const model::Model& model, std::span<const Estimate> estimates) {
   const std::vector<Estimate> wide = cautious(estimates);
   std::vector<report::Judged> all;
+  all.reserve(model.requirements.size());
   for (const auto& r : model.requirements) all.push_back({.verdict = verdict_of(r, wide)});
   return report::overall(all);
 }
