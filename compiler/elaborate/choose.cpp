@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ranges>
 #include <unordered_map>
 
 #include "compiler/elaborate/limits.h"
@@ -23,8 +24,8 @@ bool alike_under(const Expr& a, const Expr& b, BinderPairs& pairs) {
   if (a == b && a->free_binders.empty()) return true;
   if (a->size != b->size || a->value != b->value || !same_shape(*a, *b)) return false;
   if (a->op == Op::bound) {
-    for (auto pair = pairs.rbegin(); pair != pairs.rend(); ++pair) {
-      if (pair->first == a->id || pair->second == b->id) return *pair == std::pair{a->id, b->id};
+    for (const auto& [left, right] : std::views::reverse(pairs)) {
+      if (left == a->id || right == b->id) return left == a->id && right == b->id;
     }
   }
   bool binds = is_reduction(a->op);

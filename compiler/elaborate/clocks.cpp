@@ -74,14 +74,17 @@ bool names_one_event(const Value& value) {
 
 List clocks_of(Context& c, const EventSet& set) {
   std::vector<Segment> segments;
-  for (int event : set.family->events)
+  segments.reserve(set.family->events.size());
+  for (int event : set.family->events) {
     segments.push_back(items_as(c, set, event, Clock{event, c.stretches[event].member}));
+  }
   return make_list(std::move(segments));
 }
 
 List clock_for(Context& c, const EventSet& set, const Operand& key) {
   if (is_position(c, set, key)) return clock_at(c, set, key);
   std::vector<Segment> segments;
+  segments.reserve(set.family->events.size());
   for (int event : set.family->events) segments.push_back(keyed_clock(c, set, event, key));
   List found = make_list(std::move(segments), true);
   if (!found->traits.reads_state && found->traits.free_binders.empty())

@@ -18,8 +18,10 @@ class Completer {
 
   void run() {
     // A fired event's body may be the first to ask for an age, which every `renew` must know of.
-    for (size_t i = 0; i < c_.postponed.size(); ++i) {
-      if (!c_.postponed[i].renews) body_of(c_, c_.postponed[i].fires);
+    // It may also postpone more, so the list grows meanwhile.
+    for (size_t next = 0; next < c_.postponed.size();) {
+      Postponed work = c_.postponed[next++];
+      if (!work.renews) body_of(c_, work.fires);
     }
     for (int event = 0; event < std::ssize(c_.stretches); ++event)
       note_holders(event, c_.stretches[event].items.element, always());

@@ -159,6 +159,7 @@ Value mixture(const Call& call) {
 
 Value earliest(const Call& call) {
   std::vector<Operand> risks;
+  risks.reserve(call.arguments.size());
   for (size_t i = 0; i < call.arguments.size(); ++i) risks.push_back(call[i]);
   if (risks.size() == 1 && std::holds_alternative<List>(risks[0].value)) risks = listed(call, 0);
   if (risks.empty()) return made(call, Family::never, {});

@@ -104,6 +104,7 @@ Value product_of_quantities(const Call& call, const List& list) {
 List numbers_to_reduce(const Call& call) {
   if (call.arguments.size() == 1) return list_argument(call, 0);
   std::vector<Value> items;
+  items.reserve(call.arguments.size());
   for (size_t i = 0; i < call.arguments.size(); ++i)
     items.emplace_back(as_number(call[i], call.what(i)));
   return list_of(std::move(items));

@@ -1,6 +1,7 @@
 #include "compiler/elaborate/match.h"
 
 #include <algorithm>
+#include <ranges>
 
 namespace nines::elaborate {
 namespace {
@@ -113,8 +114,8 @@ model::Body Match::run(const Expr& filter, const model::Body& body, const Place&
   if (body.empty() || is_false(outer_)) return {};
   Expr condition = both(inner_, resolved(filter));
   model::Body result = resolved(body);
-  for (auto range = searched_.rbegin(); range != searched_.rend(); ++range) {
-    result = {{model::ForEach{{{*range, condition, nullptr, std::move(result)}}}, place}};
+  for (const Range& range : std::views::reverse(searched_)) {
+    result = {{model::ForEach{{{range, condition, nullptr, std::move(result)}}}, place}};
     condition = always();
   }
   return guarded(both(outer_, condition), std::move(result), place);
@@ -123,11 +124,11 @@ model::Body Match::run(const Expr& filter, const model::Body& body, const Place&
 Expr Match::total(const Expr& filter, const Expr& term) const {
   Expr condition = both(inner_, resolved(filter));
   Expr result = resolved(term);
-  for (auto range = searched_.rbegin(); range != searched_.rend(); ++range) {
+  for (const Range& range : std::views::reverse(searched_)) {
     result = make({.op = Op::sum,
-                   .id = range->binder,
-                   .count = range->count,
-                   .operands = {range->first, condition, result}});
+                   .id = range.binder,
+                   .count = range.count,
+                   .operands = {range.first, condition, result}});
     condition = always();
   }
   return make(Op::select, {both(outer_, condition), result, model::number(0)});

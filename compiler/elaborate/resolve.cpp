@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "compiler/elaborate/calls.h"
 #include "compiler/elaborate/limits.h"
@@ -223,7 +224,8 @@ class Resolver {
 
   std::string near_value(const std::string& name) const {
     std::vector<std::string> names;
-    for (auto at = order_.rbegin(); at != order_.rend(); ++at) names.emplace_back(**at);
+    names.reserve(order_.size());
+    for (auto entry : std::views::reverse(order_)) names.emplace_back(*entry);
     for (const std::string& other : visible_names(module_, Role::value)) names.push_back(other);
     names.insert(names.end(), {"true", "false", "never", "none", "self", "now"});
     return syntax::suggestion(name, names);
