@@ -138,6 +138,19 @@ TEST_CASE("rare-event intervals cover exact values about 95% of the time") {
   CHECK(misses <= 0.05 * runs + 2.5 * std::sqrt(0.05 * runs));
 }
 
+TEST_CASE("a loss far out on a random walk is found") {
+  const model::Model model = model_of(R"(
+      device Disk {
+        var failed = false
+        event fail when not failed rate 1 / 1e4 h { failed = true }
+        event mend when failed rate 1 / 100 h { renew self }
+      }
+      part disks[1000] = Disk()
+      loss when count(disks.failed) > 38
+      measure m = loss_probability(2000 h))");
+  check_near(measures(model, {.precision = 0.2})[0], solved_measures(model)[0]);
+}
+
 TEST_CASE("too few weighted missions are not trusted") {
   const Estimate found = measures(model_of(rare_cases()[0].text), {.missions = 20})[0];
   CHECK(!found.trusted);

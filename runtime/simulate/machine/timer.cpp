@@ -107,18 +107,28 @@ double Timer::draw_beyond(int number, double age) {
 }
 
 void Timer::redraw(double time) {
-  if (!can_redraw()) return;
+  if (!redraws_ || *running == 0) return;
+  // Only a speed of its own or a look at its progress reads the recorded delay.
+  const auto draw = [&](int32_t member) {
+    const Record& record = records_[member];
+    place(*trail_, member, record.mark + draw_beyond(clock.laws[record.choice], age(record, time)),
+          false);
+  };
+  if (*running > most_redrawn) {
+    for (int64_t i = 0; i < most_redrawn / 2; ++i) {
+      const int64_t chosen = random_->below(queue.size);
+      const int32_t member = queue[chosen].member();
+      queue.remove(*trail_, chosen);
+      draw(member);
+    }
+    return note_soonest(*trail_);
+  }
   std::array<int32_t, most_redrawn> members{};
   const int64_t count = queue.size;
   for (int64_t i = 0; i < count; ++i) members[i] = queue[i].member();
   trail_->put(queue.size, 0);
   trail_->put(due, infinity);
-  for (const int32_t member : std::span(members).first(count)) {
-    // Only a speed of its own or a look at its progress reads the recorded delay.
-    const Record& record = records_[member];
-    const double delay = draw_beyond(clock.laws[record.choice], age(record, time));
-    place(*trail_, member, record.mark + delay, false);
-  }
+  std::ranges::for_each(std::span(members).first(count), draw);
 }
 
 double Timer::hazard_until(double now, double time) const {

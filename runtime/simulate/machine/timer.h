@@ -95,9 +95,10 @@ class Timer {
 
   void set_speed(double now, double speed);
   void set_own_speed(int64_t member, double now, double speed);
-  // Draws the few clocks of a short wait again, given that they last until `time`. Copies of a
-  // mission would otherwise all share its luck with them.
+  // Draws the clocks of a short wait again, or some if they are many, given that they last until
+  // `time`. Copies of a mission would otherwise all share its luck with them.
   void redraw(double time);
+  // Whether that is all of them.
   bool can_redraw() const { return redraws_ && *running > 0 && *running <= most_redrawn; }
   // Minus the logarithm of the probability that those clocks all last from `now` until `time`.
   double hazard_until(double now, double time) const;

@@ -17,11 +17,11 @@ constexpr double leeway = 100;
 constexpr double endless = 1e300;
 constexpr int64_t chances_told_apart = 32;
 
-const Route* route_for(const Advice& advice, const Channel& channel) {
-  const auto route = std::ranges::find_if(advice.routes, [&](const Route& r) {
+const Route* route_for(std::span<const Route> routes, const Channel& channel) {
+  const auto route = std::ranges::find_if(routes, [&](const Route& r) {
     return r.channel == channel || r.channel == Channel{channel.clock, Channel::Kind::outlasting};
   });
-  return route == advice.routes.end() ? nullptr : &*route;
+  return route == routes.end() ? nullptr : &*route;
 }
 
 // The probability with which to take the less likely outcome.
@@ -79,61 +79,67 @@ Totals Branching::run_missions(double most_steps) {
     machine_.begin_mission();
     if (census_) census_->natural_steps += machine_.steps - first_step_;
     follow(mission);
+    moving_ = nullptr;
   }
   return recorder_.finish(mission_, machine_.steps);
 }
 
-void Branching::follow(Particle particle) {
+void Branching::follow(Particle& particle) {
   while (!history_is_complete_) {
     const double limit = particle.has_lost ? machine_.horizon_after_loss : machine_.horizon;
     if (machine_.now() > limit) return;
+    moving_ = &particle;
+    Census::Node* node = census_ ? &arrive(key_->key(), false) : nullptr;
+    if (node && particle.is_mission) {
+      ++node->natural_visits;
+      ++census_->natural_steps;
+    }
     const auto known = guide_.states.find(key_->key());
-    const Advice& advice = known == guide_.states.end() ? guide_.elsewhere : known->second;
-    const bool by_weight = &advice != &guide_.elsewhere;
-    Census::Node* node = nullptr;
-    if (census_) {
-      moving_ = &particle;
-      node = &arrive(key_->key(), false);
-      node->natural_visits += particle.is_mission;
-      census_->natural_steps += particle.is_mission;
-    }
+    const bool is_known = known != guide_.states.end();
+    const Advice& advice = is_known ? known->second : guide_.elsewhere;
     if (advice.calm) particle.counted = true;
-    if (!particle.is_mission && (advice.calm || (by_weight && !survives(particle, advice)))) return;
+    if (!particle.is_mission && (advice.calm || (is_known && !survives(particle, advice)))) return;
 
-    const Next next = machine_.next();
-    const double until = std::min(next.time, limit);
-    const bool branches = particle.counted && machine_.trail().depth() < most_generations;
-    const double weight = by_weight ? particle.weight : 1;
-    if (node && particle.counted) count_stay(particle, *node, until, limit);
-    if (particle.counted && machine_.program().elapses) {
-      moving_ = &particle;
-      machine_.elapse(next.time);
-    }
-    for (const Route& route : advice.routes) {
-      node_ = node;
-      if (!branches || !route.replaces_nature(weight)) continue;
-      route.channel.kind == Channel::Kind::outlasting
-          ? make_outlasting(particle, route, weight, limit)
-          : make_copies(particle, route, weight, until);
-    }
-    if (next.time > limit) return;
-
-    Census::Edge* edge = nullptr;
-    if (particle.counted && (node || !advice.routes.empty())) {
-      const Channel channel = channel_of(next);
-      const Route* route = branches ? route_for(advice, channel) : nullptr;
-      if (node) edge = &node->edges[channel];
-      if (edge && channel.kind == Channel::Kind::exact) edge->flow += particle.whole();
-      if (route && route->replaces_nature(weight)) {
-        if (!particle.is_mission) return;
-        particle.counted = false;
-      } else if (route && route->twins > 0 && particle.is_mission) {
-        make_twins(particle, route->twins, next, edge);
-        particle.counted = false;
-      }
-    }
-    move(particle, next, particle.counted ? edge : nullptr);
+    const bool branches = machine_.trail().depth() < most_generations;
+    const Stay stay{branches ? std::span(advice.routes) : std::span<const Route>(), node,
+                    machine_.next(), limit, is_known ? particle.weight : 1};
+    if (particle.counted) wait(particle, stay);
+    if (stay.next.time > limit || !leave(particle, stay)) return;
   }
+}
+
+void Branching::wait(const Particle& particle, const Stay& stay) {
+  if (stay.node) count_stay(particle, stay);
+  if (machine_.program().elapses) machine_.elapse(stay.next.time);
+  for (const Route& route : stay.routes) {
+    const double share = 1 - route.natural_share(stay.weight, particle.is_mission);
+    if (share == 0) continue;
+    route.channel.kind == Channel::Kind::outlasting ? make_outlasting(particle, stay, route)
+                                                    : make_copies(particle, stay, route, share);
+  }
+}
+
+// False if copies stand for all that would follow.
+bool Branching::leave(Particle& particle, const Stay& stay) {
+  Census::Edge* edge = nullptr;
+  if (particle.counted && (stay.node || !stay.routes.empty())) {
+    const Channel channel = channel_of(stay.next);
+    const Route* route = route_for(stay.routes, channel);
+    const double share = route ? route->natural_share(stay.weight, particle.is_mission) : 1;
+    edge = stay.edge(channel);
+    if (edge && channel.kind == Channel::Kind::exact) edge->flow += particle.whole();
+    if (!particle.is_mission) {
+      particle.weight *= share;
+      if (share == 0) return false;
+    } else if (share == 0) {
+      particle.counted = false;
+    } else if (route && route->twins > 0) {
+      make_twins(particle, route->twins, stay.next, edge);
+      particle.counted = false;
+    }
+  }
+  move(particle, stay.next, particle.counted ? edge : nullptr);
+  return true;
 }
 
 bool Branching::survives(Particle& particle, const Advice& advice) {
@@ -150,15 +156,16 @@ double Branching::thinning(double copies) const {
   return std::min(1.0, most / copies);
 }
 
-void Branching::make_copies(const Particle& particle, const Route& route, double weight,
-                            double until) {
+void Branching::make_copies(const Particle& particle, const Stay& stay, const Route& route,
+                            double share) {
   const double from = machine_.now();
-  const double rate = weight * route.copies;
-  const double wanted = rate * (until - from);
+  const double until = stay.until();
+  const double rate = stay.weight * route.copies;
+  const double wanted = share * rate * (until - from);
   if (!(wanted > 0 && until < endless)) return;
   const double kept = thinning(wanted);
   const double copies = wanted * kept;
-  Census::Edge* edge = node_ ? &node_->edges[route.channel] : nullptr;
+  Census::Edge* edge = stay.edge(route.channel);
   const double offset = random_.uniform();
   for (int i = 0; offset + i < copies && !history_is_complete_; ++i) {
     Next next{from + (until - from) * ((offset + i) / copies), route.channel.clock};
@@ -171,17 +178,16 @@ void Branching::make_copies(const Particle& particle, const Route& route, double
   }
 }
 
-void Branching::make_outlasting(const Particle& particle, const Route& route, double weight,
-                                double limit) {
+void Branching::make_outlasting(const Particle& particle, const Stay& stay, const Route& route) {
   Next next;
   const double wanted =
-      weight * route.copies * machine_.chance_to_be_next(route.channel.clock, next);
-  if (!(wanted > 0) || next.time > limit) return;
-  Census::Edge* edge = node_ ? &node_->edges[route.channel] : nullptr;
+      stay.weight * route.copies * machine_.chance_to_be_next(route.channel.clock, next);
+  if (!(wanted > 0) || next.time > stay.limit) return;
+  Census::Edge* edge = stay.edge(route.channel);
   const double kept = thinning(wanted);
   const double offset = random_.uniform();
   for (int i = 0; offset + i < wanted * kept && !history_is_complete_; ++i) {
-    branch({particle.weight / (weight * route.copies), particle.extra / kept, false, true,
+    branch({particle.weight / (stay.weight * route.copies), particle.extra / kept, false, true,
             particle.has_lost},
            next, edge);
   }
@@ -205,6 +211,7 @@ void Branching::branch(Particle copy, const Next& next, Census::Edge* edge) {
   follow(copy);
   machine_.trail().undo(mark);
   edge_ = nullptr;
+  moving_ = nullptr;
   if (!history_is_complete_) history_.resize(history);
 }
 
@@ -265,8 +272,10 @@ Census::Node& Branching::arrive(Key key, bool is_chance) {
   return census_->nodes[place];
 }
 
-void Branching::count_stay(const Particle& particle, Census::Node& node, double until,
-                           double limit) {
+void Branching::count_stay(const Particle& particle, const Stay& stay) {
+  Census::Node& node = *stay.node;
+  const double until = stay.until();
+  if (stay.next.time > stay.limit) node.ended += particle.whole();
   // A mission with no horizon can come to rest.
   const double length = until < endless ? until - machine_.now() : 0;
   node.visits.add(particle.whole());
@@ -274,9 +283,9 @@ void Branching::count_stay(const Particle& particle, Census::Node& node, double 
   for (int clock = 0; length > 0 && clock < std::ssize(neighbours_); ++clock) {
     const Timer& timer = machine_.timer(clock);
     if (timer.is_immediate || timer.is_cycle) continue;
-    if (Next next;
-        timer.due <= limit && (!timer.runs_from_start() ||
-                               !machine_.has_hazard(clock, static_cast<int32_t>(timer.due_tag)))) {
+    if (Next next; timer.due <= stay.limit &&
+                   (!timer.runs_from_start() ||
+                    !machine_.has_hazard(clock, static_cast<int32_t>(timer.due_tag)))) {
       const double chance = machine_.chance_to_be_next(clock, next);
       if (chance > 0)
         node.edges[{clock, Channel::Kind::outlasting}].flow += particle.whole() * chance;

@@ -2,14 +2,15 @@
 //
 // The mission itself runs as nature has it, with weight 1. Where the guide says so, the natural
 // firings of a channel are replaced: copies are made in which it fires at evenly spread times, each
-// weighted by the true hazard over the rate of copying. A copy in which such a channel then fires
-// by itself has been counted already, and ends; the mission, likewise, goes uncounted until it is
-// next in a calm state, which is where copies end. So every stretch of every history is counted
-// once.
+// weighted by the true hazard over the rate of copying. If such a channel then fires by itself, a
+// copy keeps only the share of its weight that was not replaced; the mission goes uncounted until
+// it is next in a calm state, which is where copies end. So every stretch of every history is
+// counted once.
 #pragma once
 
-#include <functional>
+#include <algorithm>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "runtime/simulate/machine/queue_machine.h"
@@ -54,11 +55,27 @@ class Branching final : Watcher {
     double whole() const { return weight * extra; }
   };
 
+  // A particle's time in one state.
+  struct Stay {
+    std::span<const Route> routes;
+    Census::Node* node = nullptr;  // if there is a census
+    Next next;                     // what nature would do
+    double limit = 0;              // the end of this history
+    double weight = 1;             // that the routes go by
+
+    double until() const { return std::min(next.time, limit); }
+    Census::Edge* edge(const Channel& channel) const {
+      return node ? &node->edges[channel] : nullptr;
+    }
+  };
+
   Totals run_missions(double most_steps);
-  void follow(Particle particle);
+  void follow(Particle& particle);
   bool survives(Particle& particle, const Advice& advice);
-  void make_copies(const Particle& particle, const Route& route, double weight, double until);
-  void make_outlasting(const Particle& particle, const Route& route, double weight, double limit);
+  void wait(const Particle& particle, const Stay& stay);
+  bool leave(Particle& particle, const Stay& stay);
+  void make_copies(const Particle& particle, const Stay& stay, const Route& route, double share);
+  void make_outlasting(const Particle& particle, const Stay& stay, const Route& route);
   void make_twins(const Particle& particle, double twins, const Next& next, Census::Edge* edge);
   void branch(Particle copy, const Next& next, Census::Edge* edge);
   void move(Particle& particle, Next next, Census::Edge* edge);
@@ -69,7 +86,7 @@ class Branching final : Watcher {
   double sample_rate(const Channel& channel, Next& next);
 
   Census::Node& arrive(Key key, bool is_chance);
-  void count_stay(const Particle& particle, Census::Node& node, double until, double limit);
+  void count_stay(const Particle& particle, const Stay& stay);
 
   void changed(int slot, int64_t member, double from, double to) override;
   void switched(int clock, int64_t member, bool running) override;
@@ -94,7 +111,6 @@ class Branching final : Watcher {
 
   Census* census_ = nullptr;
   Aim aim_;
-  Census::Node* node_ = nullptr;  // where the particle now followed stands
   Census::Edge* edge_ = nullptr;  // that the moving particle is on
 
   bool keeps_history_ = false;

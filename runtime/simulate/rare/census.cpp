@@ -27,6 +27,7 @@ void Census::absorb(const Census& later) {
     const double scale = from.visits.scale();
     node.visits = {node.visits.sum + from.visits.samples(), 1};
     node.time += from.time * scale;
+    node.ended += from.ended * scale;
     node.natural_visits += from.natural_visits;
     for (const auto& [channel, seen] : from.edges) {
       Edge& edge = node.edges[channel];

@@ -39,6 +39,7 @@ struct Census {
     bool is_chance = false;
     Weights visits;
     double time = 0;
+    double ended = 0;            // the weight that met the horizon here
     int64_t natural_visits = 0;  // by the missions themselves
     std::map<Channel, Edge> edges;
   };

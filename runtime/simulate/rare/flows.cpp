@@ -6,7 +6,7 @@
 namespace nines::simulate {
 namespace {
 
-constexpr int most_sweeps = 300;
+constexpr int most_sweeps = 1000;
 constexpr double settled_change = 1e-3;
 // A flow this far below that of the losses cannot move their sum, wherever it leads.
 constexpr double negligible = 1e-4;
@@ -67,9 +67,9 @@ Flows::Flows(Census census, const std::unordered_set<Key>& calm) : census_(std::
   for (Node& node : census_.nodes) {
     keep_one_account(node);
     calm_.push_back(!node.is_chance && calm.contains(node.key));
-    double outflow = 0;
+    double outflow = node.ended;
     for (const auto& [channel, edge] : node.edges) outflow += edge.flow;
-    outflow_.push_back(std::max({outflow, node.visits.sum, least_flow}));
+    outflow_.push_back(std::max(outflow, least_flow));
   }
   find_masses();
   find_values();

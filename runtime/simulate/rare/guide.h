@@ -35,7 +35,13 @@ struct Route {
   double copies = 0;  // for a unit of weight
   double twins = 0;   // copies that make the same move with its chances tilted
 
-  bool replaces_nature(double weight) const { return weight * copies > 2 * rate; }
+  // The share of the channel's firings that is left to nature. A mission leaves all or none. A copy
+  // keeps a share, or one natural firing would end every copy that has the same clock.
+  double natural_share(double weight, bool is_mission) const {
+    const double share = rate / (weight * copies);
+    if (is_mission || channel.kind == Channel::Kind::outlasting) return share < 0.5 ? 0 : 1;
+    return share < 1 ? share : 1;
+  }
 };
 
 struct Advice {

@@ -20,7 +20,8 @@ constexpr double most_steps = 2e7;
 constexpr int most_rounds = 400;
 constexpr double steps_of_a_copy = 3;
 // Copies down each edge in a round, and how many make it explored.
-constexpr double scouts = 24;
+constexpr double fewest_scouts = 24;
+constexpr double most_scouts = 3000;
 constexpr int64_t enough_trials = 8;
 // A wider round at the end finds outcomes that few copies meet.
 constexpr double wide_steps = 1.5e5;
@@ -104,6 +105,7 @@ class Scout {
     bool widened = false;
     int64_t fewest_left = unlimited;
     int stalls = 0;
+    double scouts = fewest_scouts;
     for (int round = 0; round < most_rounds && spent_ < most_steps; ++round) {
       if (is_crowded() && can_ignore()) return false;
       const Flows now = flows();
@@ -117,12 +119,16 @@ class Scout {
       if (done && widened) return true;
       widened |= done;
       const double copies =
-          done ? std::max(4 * scouts, wide_steps / (steps_of_a_copy * edges)) : scouts;
+          done ? std::max(2 * scouts, wide_steps / (steps_of_a_copy * edges)) : scouts;
       const double steps = copies * edges * steps_of_a_copy;
       const double missions = std::ceil(steps / (4 * mission_steps()));
       Guide guide = now.even_guide(copies / missions);
       guide.steps = mission_steps() + steps / missions / 10;
+      const size_t known = census_.nodes.size();
       survey(std::move(guide), static_cast<int64_t>(missions), most_steps / 4);
+      // On a long way the scouts can die out before they reach the rim.
+      if (!done && !nearly && census_.nodes.size() == known)
+        scouts = std::min(1.5 * scouts, most_scouts);
     }
     return false;
   }
