@@ -13,9 +13,7 @@ foreach(folder
     runtime/checkpoint runtime/cluster
     compiler/model compiler/syntax compiler/elaborate compiler/markov compiler/kernel
     compiler/driver compiler/native compiler/cli)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 add_subdirectory(packaging)

@@ -51,12 +51,12 @@ class Diff(CommandTest):
         self.assertIn("within the error", self.nines("diff", "a.json", "single.nines", *flags))
 
     def test_a_revision_brings_its_own_imports(self):
-        self.write("design/m.nines", 'import "../shared/times.nines"\n' + GATED.replace("= 10 h", "= repair_time"))
-        self.write("shared/times.nines", "let repair_time = 10 h\n")
+        self.write("design/m.nines", 'import "../common/times.nines"\n' + GATED.replace("= 10 h", "= repair_time"))
+        self.write("common/times.nines", "let repair_time = 10 h\n")
         self.git("init", "-q")
         self.git("add", ".")
         self.git("commit", "-qm", "First")
-        self.write("shared/times.nines", "let repair_time = 20 h\n")
+        self.write("common/times.nines", "let repair_time = 20 h\n")
         self.nines("diff", "HEAD:design/m.nines", "design/m.nines", code=1)
         for old in ["HEAD:design/m.nines", "HEAD:m.nines", "HEAD:./m.nines"]:
             self.nines("diff", old, "m.nines", code=1, cwd=self.folder / "design")
