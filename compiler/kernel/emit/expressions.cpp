@@ -143,7 +143,12 @@ Value Emitter::mathematics(const Expr& e) {
   for (const Expr& operand : e->operands) operands.push_back(value(operand));
   if (const char* name = library_name(e->op)) {
     return by_lane(operands, [&](std::span<const Value> numbers, const Value&) {
-      return ir.call_external(Kind::real, false, name, numbers);
+      const auto call = [&] { return ir.call_external(Kind::real, false, name, numbers); };
+      if (e->op != Op::exp && e->op != Op::expm1) return call();
+      // These mostly turn an exposure into a chance, and mostly nothing is exposed.
+      const Cell result = ir.cell(real(e->op == Op::exp ? 1 : 0));
+      ir.when(ir.compare("ne", numbers[0], real(0)), [&] { ir.set(result, call()); });
+      return ir.get(result);
     });
   }
   const Value& a = operands.front();

@@ -78,10 +78,10 @@ Value Ir::widen(const Value& value) {
                                  typed(empty), type(Kind::half, true)));
 }
 
-Value Ir::lane_numbers() const {
+Value Ir::lane_numbers(Kind kind) const {
   std::vector<std::string> lanes(width_);
-  for (int lane = 0; lane < width_; ++lane) lanes[lane] = typed(word(lane));
-  return {fmt::format("<{}>", fmt::join(lanes, ", ")), Kind::word, true};
+  for (int lane = 0; lane < width_; ++lane) lanes[lane] = typed({std::to_string(lane), kind});
+  return {fmt::format("<{}>", fmt::join(lanes, ", ")), kind, true};
 }
 
 Value Ir::extract(const Value& vector, const Value& lane) {

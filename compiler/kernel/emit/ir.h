@@ -54,7 +54,7 @@ class Ir {
   Value instruction(Kind kind, bool varying, std::string_view text);
 
   Value widen(const Value& value);
-  Value lane_numbers() const;
+  Value lane_numbers(Kind kind = Kind::word) const;
   Value extract(const Value& vector, const Value& lane);
   Value insert(const Value& vector, const Value& element, const Value& lane);
   // A mask as the low bits of a word.

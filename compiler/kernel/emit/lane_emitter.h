@@ -51,6 +51,7 @@ class LaneEmitter final : public Emitter {
   void make_ready(int law, int64_t draws);
   // The next values from memory, dealt out to the lanes of `to`.
   Value deal(const Value& source, const Value& to);
+  std::string deal_vector(const Value& source, const Value& lanes);
   Value lane_count(const Value& lanes);
   Value draw(int law);
 

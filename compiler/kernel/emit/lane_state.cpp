@@ -285,24 +285,46 @@ void LaneEmitter::make_ready(int law, int64_t draws) {
             [&] { service(offsetof(Frame, refill), {word(law)}); });
 }
 
+// Each half of the lanes is one of the processor's vectors.
 Value LaneEmitter::deal(const Value& source, const Value& to) {
   if (ir.width() == 1) return ir.load(Kind::real, source, true);
-  if (ir.width() == 8) {
-    const std::array arguments = {ir.load(Kind::real, source, true), ir.widen(real(0)), to};
-    return ir.call_external(Kind::real, true, "llvm.x86.avx512.mask.expand.v8f64", arguments);
-  }
-  ir.declare(dealing_table());
-  ir.declare("declare <8 x float> @llvm.x86.avx2.permps(<8 x float>, <8 x i32>)");
+  const int half = ir.width() / 2;
+  const Value wanted = ir.packed(to);
+  const Value low = ir.both(wanted, word(low_bits(half)));
+  const std::string first = deal_vector(source, low);
+  const Value rest = ir.element(source, ir.intrinsic("ctpop", {low}), 8);
+  const std::string second = deal_vector(rest, ir.binary("lshr", wanted, word(half)));
+  const Value order = ir.lane_numbers(Kind::half);
+  return ir.instruction(Kind::real, true,
+                        fmt::format("shufflevector <{0} x double> {1}, <{0} x double> {2}, {3}",
+                                    half, first, second, ir.typed(order)));
+}
+
+// Its types are none of the kernel's, so it gives only a name.
+std::string LaneEmitter::deal_vector(const Value& source, const Value& lanes) {
   const auto raw = [&](const std::string& text) {
     return ir.instruction(Kind::real, true, text).text;
   };
-  const Value row = ir.element({"@dealing", Kind::pointer}, ir.packed(to), 32);
+  if (program.cpu == simulate::Cpu::avx512) {
+    ir.declare(
+        "declare <8 x double> @llvm.x86.avx512.mask.expand.v8f64(<8 x double>, <8 x double>, <8 x "
+        "i1>)");
+    const std::string values = raw(fmt::format("load <8 x double>, ptr {}, align 8", source.text));
+    const std::string chosen =
+        raw(fmt::format("bitcast {} to <8 x i1>", ir.typed(ir.cast("trunc", lanes, Kind::byte))));
+    return raw(
+        fmt::format("call <8 x double> @llvm.x86.avx512.mask.expand.v8f64(<8 x double> {}, <8 x "
+                    "double> zeroinitializer, <8 x i1> {})",
+                    values, chosen));
+  }
+  ir.declare(dealing_table());
+  ir.declare("declare <8 x float> @llvm.x86.avx2.permps(<8 x float>, <8 x i32>)");
+  const Value row = ir.element({"@dealing", Kind::pointer}, lanes, 32);
   const std::string order = raw(fmt::format("load <8 x i32>, ptr {}", row.text));
   const std::string halves = raw(fmt::format("load <8 x float>, ptr {}, align 8", source.text));
   const std::string dealt = raw(fmt::format(
       "call <8 x float> @llvm.x86.avx2.permps(<8 x float> {}, <8 x i32> {})", halves, order));
-  return ir.instruction(Kind::real, true,
-                        fmt::format("bitcast <8 x float> {} to <4 x double>", dealt));
+  return raw(fmt::format("bitcast <8 x float> {} to <4 x double>", dealt));
 }
 
 Value LaneEmitter::lane_count(const Value& lanes) {

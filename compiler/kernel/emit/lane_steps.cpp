@@ -31,9 +31,7 @@ std::string emit_lanes(Plan& plan) { return LaneEmitter(plan).emit(); }
 std::string LaneEmitter::emit() {
   const std::array parameters = {frame, Value{"%unused1", Kind::word},
                                  Value{"%unused2", Kind::word}};
-  ir.declare(
-      "@counting = private constant [8 x i64] [i64 0, i64 1, i64 2, i64 3, i64 4, i64 5, i64 6, "
-      "i64 7]");
+  ir.declare("@counting = private constant " + ir.typed(ir.lane_numbers()));
   ir.define(entry_name, true, parameters, [&] {
     load_frame();
     const Value missions = ir.load(Kind::word, field(offsetof(Frame, missions)));

@@ -18,7 +18,8 @@ namespace {
 
 // The emitter's code is already in good shape, and a user waits for every pass.
 constexpr const char* passes =
-    "function(sroa,early-cse),cgscc(inline),function(instsimplify,simplifycfg,early-cse)";
+    "function(sroa,early-cse),cgscc(inline),function(instsimplify,simplifycfg,early-cse,loop-mssa("
+    "licm))";
 
 template <auto dispose>
 struct Disposer {

@@ -16,6 +16,7 @@ constexpr double work_of_a_speed = 8;
 constexpr double work_of_a_call = 100;  // for each lane
 constexpr double nanoseconds_of_work = 0.13;
 
+// Of a vector of doubles.
 int width_of(simulate::Cpu cpu) {
   return cpu == simulate::Cpu::avx512 ? 8 : cpu == simulate::Cpu::avx2 ? 4 : 1;
 }
@@ -152,15 +153,17 @@ void lay_out_queue(simulate::Program& program) {
 
 int lanes_that_pay(const Plan& plan) {
   const int width = width_of(plan.program.cpu);
-  return fits_in_words(plan) && work_of_a_step(plan, width) <= work_of_a_queue_step * width ? width
-                                                                                            : 0;
+  if (!fits_in_words(plan) || work_of_a_step(plan, width) > work_of_a_queue_step * width) return 0;
+  // A step waits on its own results, so two vectors take little longer than one.
+  return width > 1 ? 2 * width : 1;
 }
 
 void lay_out(Plan& plan) {
   simulate::Program& program = plan.program;
   if (program.shape == simulate::Shape::lanes) {
     lay_out_lanes(program);
-    program.step_cost = nanoseconds_of_work * work_of_a_step(plan, program.lanes) / program.lanes;
+    const int width = width_of(program.cpu);
+    program.step_cost = nanoseconds_of_work * work_of_a_step(plan, width) / width;
   } else {
     lay_out_queue(program);
     program.step_cost = nanoseconds_of_work * work_of_a_queue_step;

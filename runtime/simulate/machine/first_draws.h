@@ -38,6 +38,11 @@ class FirstDraws {
     return arrivals_[place];
   }
 
+  // Of the arrival after that one, if it has been drawn.
+  int64_t member_after(int64_t place) const {
+    return place + 1 < std::ssize(arrivals_) ? arrivals_[place + 1].member : 0;
+  }
+
  private:
   static constexpr int64_t largest_batch = 64;
 

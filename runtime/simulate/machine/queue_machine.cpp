@@ -8,6 +8,7 @@
 namespace nines::simulate {
 namespace {
 
+constexpr int64_t members_past_the_cache = 30'000;
 constexpr int64_t bytes_copied_in_a_step = 2000;
 
 double tick_after(Timing timing, double now, double period) {
@@ -135,11 +136,28 @@ void QueueMachine::prime() {
   entry_(this, initialise_step, 0);
   priming_ = false;
   for (Timer& timer : timers_) timer.end_priming(primed_for_watcher_);
+  for (Timer* timer : timed_) timer->fetch_ahead(arrays_like(timer->clock));
   first_state_.assign(state, state + program_.mission_bytes);
   for (const Roster& roster : program_.rosters) {
     const int32_t* list = at<int32_t>(roster.list);
     first_rosters_.emplace_back(list, list + *at<int64_t>(roster.count));
   }
+}
+
+std::vector<Timer::Array> QueueMachine::arrays_like(const Clock& clock) const {
+  std::vector<Timer::Array> arrays;
+  if (clock.count < members_past_the_cache) return arrays;
+  for (const Timer& timer : timers_) {
+    if (timer.clock.count == clock.count) timer.list_arrays(arrays);
+  }
+  for (const Slot& slot : program_.slots) {
+    if (slot.size == clock.count) arrays.push_back({state + slot.at, slot.is_boolean ? 1 : 8});
+  }
+  for (const Roster& roster : program_.rosters) {
+    if (program_.slots[roster.slot].size == clock.count)
+      arrays.push_back({state + roster.place, 4});
+  }
+  return arrays;
 }
 
 void QueueMachine::begin_mission() {
@@ -242,10 +260,15 @@ inline void QueueMachine::launch(Log& log, Timer& timer, int64_t member, int64_t
   if (Stream* stream = timer.sources[choice].stream) [[likely]] {
     return timer.start(log, member, *now_, stream->draw(), choice);
   }
+  launch_open(timer, member, choice, numbers);
+}
+
+[[gnu::noinline]] void QueueMachine::launch_open(Timer& timer, int64_t member, int64_t choice,
+                                                 const double* numbers) {
   const int id = timer.clock.laws[choice];
   const size_t open = program_.laws[id].open.size();
-  for (size_t i = 0; watcher_ && i < open; ++i) log.put(timer.numbers(member)[i], numbers[i]);
-  timer.start(log, member, *now_, sample_with(id, numbers, 0), choice);
+  for (size_t i = 0; watcher_ && i < open; ++i) trail_.put(timer.numbers(member)[i], numbers[i]);
+  timer.start(trail_, member, *now_, sample_with(id, numbers, 0), choice);
 }
 
 template <typename Log>

@@ -71,7 +71,9 @@ class QueueMachine final : public Machine {
   void launch(Log& log, Timer& timer, int64_t member, int64_t choice, const double* numbers);
   template <typename Log>
   Log& log();
+  void launch_open(Timer& timer, int64_t member, int64_t choice, const double* numbers);
   void prime();
+  std::vector<Timer::Array> arrays_like(const Clock& clock) const;
   Next next_timed();
   void count_step(Next& next);
   void note_standstill(int clock);

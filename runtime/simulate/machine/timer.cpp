@@ -38,6 +38,13 @@ Timer::Timer(const Supply& supply, const Clock& clock, int id)
   numbers_ = std::make_unique_for_overwrite<double[]>(clock.count * most_numbers_ + 1);
 }
 
+void Timer::list_arrays(std::vector<Array>& arrays) const {
+  arrays.push_back({supply_->state + clock.running, sizeof(int32_t)});
+  arrays.push_back({supply_->state + clock.agenda.listed, 1});
+  if (keeps_records_)
+    arrays.push_back({reinterpret_cast<std::byte*>(records_.get()), sizeof(Record)});
+}
+
 void Timer::reset(double horizon, bool will_branch) {
   keeps_records_ = will_branch || clock.own_speed || clock.shows_progress;
   last_key_ = clock.shared_speed ? any_finite_key : horizon;

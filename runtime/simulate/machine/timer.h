@@ -40,7 +40,17 @@ class Timer {
     bool ties = false;
   };
 
+  // Something with an entry for each member.
+  struct Array {
+    const std::byte* first = nullptr;
+    int64_t bytes_each = 1;
+  };
+
   Timer(const Supply& supply, const Clock& clock, int id);
+
+  // In a farm these are far out of the cache, but it is known ahead which member will fail.
+  void fetch_ahead(std::vector<Array> arrays) { member_arrays_ = std::move(arrays); }
+  void list_arrays(std::vector<Array>& arrays) const;
 
   // Forgets how missions start. Records cost time, so they are kept only if something reads them.
   void reset(double horizon, bool will_branch);
@@ -57,8 +67,8 @@ class Timer {
       log.put(records_[member], Record{mark, 0, delay, has_own_speed_ ? 0.0 : 1.0, choice});
     }
     const double key = has_own_speed_ ? infinity : mark + delay;
-    sources[choice].ties ? place(log, member, snap_instant(key), true)
-                         : place(log, member, key, false);
+    const bool ties = sources[choice].ties;
+    place(log, member, ties ? snap_instant(key) : key, ties);
   }
 
   template <typename Log>
@@ -169,6 +179,9 @@ class Timer {
           queue.status[arrival.member] == ClockQueue::original(arrival.choice))
         break;
     }
+    for (const Array& array : member_arrays_) {
+      __builtin_prefetch(array.first + firsts_.member_after(place) * array.bytes_each, 1);
+    }
     log.put(first_place_, place);
     log.put(first_time_, arrival.time);
     log.put(first_member_, arrival.time == infinity ? -1 : arrival.member);
@@ -190,6 +203,7 @@ class Timer {
   int64_t first_place_ = 0;
   int64_t firsts_left_ = 0;
   FirstDraws firsts_;
+  std::vector<Array> member_arrays_;
 
   const Supply* supply_;
   Trail* trail_;
