@@ -4,7 +4,7 @@
 baseline   how many times sooner than hand-written C++ (baseline.cpp) one thread reaches the same precision
 threads    two threads against one
 rare       seconds to a given precision for losses that plain sampling never sees
-shapes     library models of other shapes, with all passes and with each one off
+shapes     library models of other shapes, with all passes and without some
 scale      time and memory for farms of growing size
 start      time to load, compile and answer a small model
 """
@@ -93,28 +93,35 @@ def rare(nines: str) -> None:
         print(f"{data}+{parity} to {precision}: {first_measure(run)[0]:.3g} losses in {run.seconds:.2f} s")
 
 
+def microseconds_a_mission(nines: str, model: Path, *flags: str) -> float:
+    def seconds(missions: int) -> float:
+        return simulate(nines, model, *PLAIN, "--missions", missions, *flags, repeats=1).seconds
+
+    start, missions = seconds(1), 10_000
+    while (spent := seconds(missions) - start) < 0.25:
+        missions *= 5
+    return 1e6 * spent / missions
+
+
 def shapes(nines: str) -> None:
-    passes = ["prune", "tables", "cycles", "cutoff", "lanes", "aggregates", "first-draws"]
-    print(f"{'microseconds a mission':24}{'all':>8}" + "".join(f"{'-' + name:>13}" for name in passes))
+    passes = ["tables", "cycles", "cutoff", "lanes"]
+    print(f"{'microseconds a mission':24}{'all':>8}" + "".join(f"{'-' + name:>10}" for name in passes))
     for model in sorted((HERE / "shapes").glob("*.nines")):
-        start = simulate(nines, model, *PLAIN, "--missions", 1).seconds
-        missions = int(0.5 * 20_000 / max(simulate(nines, model, *PLAIN, "--missions", 20_000).seconds - start, 0.004))
-
-        def cost(*flags: str) -> float:
-            seconds = simulate(nines, model, *PLAIN, "--missions", missions, *flags, repeats=1).seconds
-            return 1e6 * (seconds - start) / missions
-
-        print(f"{model.stem:24}{cost():8.2f}" + "".join(f"{cost('--disable-pass', name):13.2f}" for name in passes))
+        costs = [microseconds_a_mission(nines, model, "--disable-pass", name) for name in passes]
+        print(f"{model.stem:24}{microseconds_a_mission(nines, model):8.2f}" + "".join(f"{cost:10.2f}" for cost in costs))
 
 
 def scale(nines: str) -> None:
-    farm = [MODELS / "declustered_farm.nines", *PLAIN, "--measure", "n=losses(6 y)", "--set"]
-    for size in (10_000, 100_000, 1_000_000):
-        missions = 200_000_000 // size
-        start = simulate(nines, *farm, f"size={size}", "--missions", 1)
-        run = simulate(nines, *farm, f"size={size}", "--missions", missions + 1, repeats=1)
-        each = 1e3 * (run.seconds - start.seconds) / missions
-        print(f"{size:9,} disks {each:8.3f} ms a mission, {start.seconds:.2f} s to the first, {run.megabytes:4.0f} MB")
+    # The farm's own rule adds up every rebuild under way at each failure, and those grow with it too.
+    questions = {"with its loss rule": "n=losses(6 y)", "without": "n=average(count(disks.failed), 6 y)"}
+    for title, question in questions.items():
+        farm = [MODELS / "declustered_farm.nines", *PLAIN, "--measure", question, "--set"]
+        for size in (10_000, 100_000, 1_000_000):
+            missions = 60_000_000 // size
+            start = simulate(nines, *farm, f"size={size}", "--missions", 1)
+            run = simulate(nines, *farm, f"size={size}", "--missions", missions + 1, repeats=2)
+            each = 1e3 * (run.seconds - start.seconds) / missions
+            print(f"{title:18} {size:9,} disks {each:8.3f} ms a mission, {start.seconds:.2f} s to the first, {run.megabytes:4.0f} MB")
 
 
 def start(nines: str) -> None:
