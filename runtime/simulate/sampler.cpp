@@ -122,7 +122,7 @@ bool Sampler::has_slow_steps() { return kernel({}).program->shape == Shape::queu
 Sampler::Trial Sampler::trial(const Task& task, double precision, double floor) {
   const auto is_known = [&](const Totals& totals) { return is_roughly_known(task, totals, floor); };
   const double budget = options_.rare_sampling ? plain_trial_budget : probe_budget;
-  Trial plain{{}, run_until(task, {}, budget, is_known)};
+  Trial plain{Method{}, run_until(task, {}, budget, is_known)};
   const Column seen = first_tally(task, plain.totals);
   const bool is_measured = seen.hits >= hits_to_measure;
   // The cost of a mission times its variance: the work that a given precision takes.
