@@ -78,6 +78,7 @@ Diagnostic describe(const Plan& plan, const simulate::Fault& fault) {
     return diagnostic;
   }
   std::vector<std::string> names;
+  names.reserve(fault.clocks.size());
   for (int clock : fault.clocks) names.push_back("`" + plan.model.events[clock].name + "`");
   diagnostic.place = plan.model.events[*fault.clocks.begin()].place;
   diagnostic.message =

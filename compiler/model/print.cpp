@@ -283,7 +283,7 @@ class ModelPrinter {
       head += clause(" if ", arm.filter, 1);
       head += clause(" by ", arm.key);
       if (&arm == &loop.arms.back()) head += clause(" take ", loop.take);
-      head = &arm == &loop.arms.front() ? head.substr(head.empty() ? 0 : 1) : "} and" + head;
+      &arm == &loop.arms.front() ? head.erase(0, 1) : head.insert(0, "} and");
       line(depth, head + " {");
       body(depth + 1, arm.body);
     }

@@ -8,7 +8,7 @@ from command import NINES
 from simulators import SimulatorTest
 
 RUN = (NINES, "run", "group.nines", "--engine", "simulate", "--format", "json", "--cpu", "baseline")
-MISSIONS = 1_000_000
+MISSIONS = 4_000_000
 LONG = ("--missions", MISSIONS, "--sampling", "plain")
 SAVING = ("--checkpoint", "saved", "--checkpoint-every", "10ms")
 
@@ -45,7 +45,7 @@ class Checkpoints(SimulatorTest):
 
     def in_instalments(self, *flags):
         """Each has a time limit that the whole would not meet."""
-        for limit in (10, 20, 40):
+        for limit in (10, 15, 25):
             self.call(self.sim, *flags, "--checkpoint", "saved", "--time-limit", f"{limit}ms", "--threads", "1", code=3)
         return self.by_sim(*flags, "--checkpoint", "saved")
 
@@ -56,7 +56,7 @@ class Checkpoints(SimulatorTest):
         self.assertEqual(self.in_instalments(*flags), unbroken)
 
     def test_the_loss_log_is_whole(self):
-        flags = ("--missions", "2e5", "--sampling", "plain", "--loss-log", "log.csv")
+        flags = ("--missions", "1e6", "--sampling", "plain", "--loss-log", "log.csv")
         unbroken = self.by_sim(*flags), self.read("log.csv")
         self.assertTrue((self.in_instalments(*flags), self.read("log.csv")) == unbroken)
 

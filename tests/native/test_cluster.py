@@ -83,14 +83,14 @@ class Cluster(SimulatorTest):
         self.assertEqual([run["missions"] > 0 for run in json.loads(stdout)["runs"]], [True, True])
 
     def test_a_killed_job_resumes_on_other_ranks(self):
-        flags = ("--missions", "1e6", "--sampling", "plain")
+        flags = ("--missions", "2e7", "--sampling", "plain")
         process = self.start(*self.ranks(2, *flags, "--checkpoint", "saved", "--checkpoint-every", "10ms"))
         self.wait_for_progress(process, "saved")
         for rank in children_of(process):
             os.kill(rank, signal.SIGKILL)
         process.communicate(timeout=60)
         done = self.call(*self.ranks(3, *flags, "--checkpoint", "saved"))
-        self.assertIn(self.resumed_missions(done.stderr), range(1, 1_000_000))
+        self.assertIn(self.resumed_missions(done.stderr), range(1, 20_000_000))
         self.assertEqual(done.stdout, self.by_sim(*flags))
 
 

@@ -132,7 +132,7 @@ Value Emitter::arithmetic(const Expr& e) {
       break;
   }
   if (e->type == Type::number) return ir.binary("fdiv", a, b);
-  const Value quotient = ir.quotient(a, static_cast<int64_t>(e->operands[1]->value));
+  Value quotient = ir.quotient(a, static_cast<int64_t>(e->operands[1]->value));
   if (e->op == Op::divide) return quotient;
   const Value rest = ir.subtract(a, ir.multiply(quotient, b));
   return ir.select(ir.compare("lt", rest, word(0)), ir.add(rest, b), rest);

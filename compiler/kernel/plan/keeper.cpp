@@ -89,7 +89,7 @@ Expr Keeper::kept_reduction(const Expr& reduction, const Scope& scope, bool alwa
         reduction->operands[0]->op == Op::constant && reduction->count > few_members;
     return is_long ? kept_tree(reduction) : nullptr;
   }
-  const Expr sum = kept_sum(term, range, *tiling);
+  Expr sum = kept_sum(term, range, *tiling);
   if (reduction->op == Op::sum) return sum;
   return make(reduction->op == Op::any ? Op::not_equal : Op::equal, {sum, model::number(0)});
 }
