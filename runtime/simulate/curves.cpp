@@ -38,13 +38,13 @@ Totals sample_curves(const Task& task, const Method& method, Sampler& sampler) {
 }  // namespace
 
 std::vector<std::vector<Estimate>> estimate_curves(std::span<const CurveRequest> requests,
-                                                   Sampler& sampler, bool rare_sampling) {
+                                                   Sampler& sampler) {
   std::vector<std::vector<Estimate>> curves(requests.size());
   if (requests.empty()) return curves;
   const Task task = task_of(requests);
   Method method;
   try {
-    if (rare_sampling) method = sampler.choose(task, curve_precision);
+    method = sampler.choose(task, curve_precision);
   } catch (const Stopped&) {
     return curves;
   }

@@ -7,6 +7,6 @@ namespace nines::simulate {
 
 // One for each request and time; all empty if there is no time left.
 std::vector<std::vector<Estimate>> estimate_curves(std::span<const CurveRequest> requests,
-                                                   Sampler& sampler, bool rare_sampling);
+                                                   Sampler& sampler);
 
 }  // namespace nines::simulate

@@ -31,9 +31,10 @@ void Query::design(Sampler& sampler) {
   try {
     Design design =
         designed_ ? estimator_->revise(sampler, sample_of(totals_)) : estimator_->design(sampler);
-    method_ = design.copies == Design::Copies::never        ? Method{}
-              : design.copies == Design::Copies::if_quicker ? sampler.choose(design.task)
-                                                            : sampler.branch(design.task);
+    method_ = design.copies == Design::Copies::never ? Method{}
+              : design.copies == Design::Copies::if_quicker
+                  ? sampler.choose(design.task, sampler.precision())
+                  : sampler.branch(design.task);
     design_ = std::move(design);
   } catch (const Stopped&) {
     if (!designed_) reading_.interval = estimator_->known();

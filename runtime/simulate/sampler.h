@@ -22,12 +22,10 @@ class Sampler final : public Prober {
   Sampler(const Study& study, const Options& options, Executor& executor, const Stop& stop)
       : study_(study), options_(options), executor_(executor), stop_(stop) {}
 
-  // The quicker way to the asked precision, or to the one given. Throws Stopped.
-  Method choose(const Task& task) {
-    return options_.rare_sampling ? trial(task, precision()).method : Method{};
+  // The quicker of the allowed ways to that precision. Throws Stopped.
+  Method choose(const Task& task, double precision) {
+    return options_.rare_sampling ? trial(task, precision).method : Method{};
   }
-  Method choose(const Task& task, double precision) { return trial(task, precision).method; }
-
   // Rare-event sampling, if it is allowed and a pilot finds a loss.
   Method branch(const Task& task);
 

@@ -63,7 +63,7 @@ class Conductor {
       if (!wanted_[i] || queries_[i].is_precise() || !outcome.estimates[i].trusted) continue;
       outcome.estimates[i].shortfall = queries_[i].shortfall(ending);
     }
-    outcome.curves = estimate_curves(options_.curves, sampler_, options_.rare_sampling);
+    outcome.curves = estimate_curves(options_.curves, sampler_);
     return outcome;
   }
 
