@@ -160,10 +160,6 @@ Interval Evaluator::selected(const Interval& condition, const Expr& then,
 }
 
 Interval Evaluator::reduced(const Expr& e) const {
-  const Op step = e->op == Op::sum                         ? Op::add
-                  : e->op == Op::product                   ? Op::multiply
-                  : e->op == Op::least || e->op == Op::all ? Op::minimum
-                                                           : Op::maximum;
   const Interval first = of(e->operands[0]);
   if (!is_point(first)) return {};
   const Expr nothing = model::number(model::empty_reduction(e->op));
@@ -172,7 +168,7 @@ Interval Evaluator::reduced(const Expr& e) const {
     const Expr at = model::index(static_cast<int64_t>(first.low) + i);
     const Interval counts = of(model::substitute(e->operands[1], e->id, at));
     const Interval term = selected(counts, model::substitute(e->operands[2], e->id, at), nothing);
-    total = of_two(step, Type::number, total, term);
+    total = of_two(model::combiner(e->op), Type::number, total, term);
   }
   return total;
 }

@@ -99,21 +99,6 @@ Expr to_index(Context& c, const Expr& number, int64_t length, const Place& place
        length > 0 ? fmt::format("positions run from 0 to {}", length - 1) : "");
 }
 
-Op operator_of(Op reduction) {
-  switch (reduction) {
-    case Op::sum:
-      return Op::add;
-    case Op::product:
-      return Op::multiply;
-    case Op::least:
-      return Op::minimum;
-    case Op::greatest:
-      return Op::maximum;
-    default:
-      return reduction == Op::any ? Op::logical_or : Op::logical_and;
-  }
-}
-
 Expr nothing_reduced(Op op) {
   double value = model::empty_reduction(op);
   return op == Op::any || op == Op::all ? model::boolean(value != 0) : model::number(value);
@@ -336,7 +321,10 @@ List flat_map(Context& c, const List& list, const std::function<Value(const Valu
 Expr combine(Op reduction, std::span<const Expr> terms, const Place& place) {
   if (terms.size() <= 1) return terms.empty() ? nothing_reduced(reduction) : terms[0];
   size_t half = (terms.size() + 1) / 2;
-  return make(operator_of(reduction),
+  const Op step = reduction == Op::any   ? Op::logical_or
+                  : reduction == Op::all ? Op::logical_and
+                                         : model::combiner(reduction);
+  return make(step,
               {combine(reduction, terms.first(half), place),
                combine(reduction, terms.subspan(half), place)},
               place);

@@ -48,20 +48,6 @@ uint8_t field_product(unsigned a, unsigned b) {
   return product;
 }
 
-Op combiner(Op reduction) {
-  switch (reduction) {
-    case Op::sum:
-      return Op::add;
-    case Op::product:
-      return Op::multiply;
-    case Op::least:
-    case Op::all:
-      return Op::minimum;
-    default:
-      return Op::maximum;
-  }
-}
-
 bool mentions(const Node& node, int binder) {
   return std::ranges::binary_search(node.free_binders, binder);
 }
@@ -153,6 +139,20 @@ bool decodable(std::span<const double> matrix, int64_t columns, std::span<const 
     }
   }
   return rank == columns;
+}
+
+Op combiner(Op reduction) {
+  switch (reduction) {
+    case Op::sum:
+      return Op::add;
+    case Op::product:
+      return Op::multiply;
+    case Op::least:
+    case Op::all:
+      return Op::minimum;
+    default:
+      return Op::maximum;
+  }
 }
 
 double empty_reduction(Op op) {

@@ -37,6 +37,8 @@ class ConstantEvaluator {
   int64_t steps_left_;
 };
 
+// The operation on two numbers that a reduction repeats; true is 1.
+Op combiner(Op reduction);
 // What a reduction gives for no members.
 double empty_reduction(Op op);
 

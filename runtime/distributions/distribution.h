@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -37,6 +38,9 @@ struct Distribution {
 
   bool operator==(const Distribution&) const = default;
 };
+
+// Overwrites the numbers at `places`, which rise and count each node's numbers before its parts'.
+void set_numbers(Distribution& d, std::span<const int> places, const double* numbers);
 
 // What is wrong with the numbers, in the user's words. All below need a distribution with no flaw.
 std::optional<std::string> flaw(const Distribution& d);

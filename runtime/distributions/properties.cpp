@@ -182,8 +182,24 @@ std::optional<double> constant_after(const Distribution& d, double age) {
   }
 }
 
+// Takes what it uses off the front of `places` and `numbers`.
+void set_numbers_from(int& place, Distribution& d, std::span<const int>& places,
+                      const double*& numbers) {
+  const int end = place + static_cast<int>(d.numbers.size());
+  for (; !places.empty() && places.front() < end; places = places.subspan(1)) {
+    d.numbers[places.front() - place] = *numbers++;
+  }
+  place = end;
+  for (Distribution& part : d.parts) set_numbers_from(place, part, places, numbers);
+}
+
 }  // namespace
 }  // namespace tails
+
+void set_numbers(Distribution& d, std::span<const int> places, const double* numbers) {
+  int place = 0;
+  tails::set_numbers_from(place, d, places, numbers);
+}
 
 double mean(const Distribution& d) { return tails::mean_left(d, tails::unborn); }
 

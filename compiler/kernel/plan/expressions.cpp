@@ -42,16 +42,6 @@ Expr foreign_code(Plan& plan, const Expr& e) {
   return foreign(plan, Type::boolean, std::move(erased), {std::move(call)});
 }
 
-// `open` rises.
-void fill_in(Distribution& d, std::span<const int>& open, const double*& numbers, int& place) {
-  for (double& number : d.numbers) {
-    if (open.empty() || open.front() != place++) continue;
-    number = *numbers++;
-    open = open.subspan(1);
-  }
-  for (Distribution& part : d.parts) fill_in(part, open, numbers, place);
-}
-
 Expr foreign_property(Plan& plan, const Expr& e) {
   OpenDistribution law = open_up(e->operands[0]);
   if (e->op == Op::quantile) {
@@ -61,9 +51,8 @@ Expr foreign_property(Plan& plan, const Expr& e) {
   }
   auto call = [op = e->op, d = law.distribution, places = law.open](
                   const double* numbers, std::string& complaint) mutable {
-    std::span<const int> open = places;
-    int place = 0;
-    fill_in(d, open, numbers, place);
+    set_numbers(d, places, numbers);
+    numbers += places.size();
     if (!places.empty()) complaint = flaw(d).value_or("");
     if (!complaint.empty()) return 0.0;
     if (op == Op::mean) return mean(d);

@@ -13,11 +13,6 @@ namespace {
 
 constexpr size_t cache_line = 64;
 
-void list_numbers(Distribution& d, std::vector<double*>& numbers) {
-  for (double& number : d.numbers) numbers.push_back(&number);
-  for (Distribution& part : d.parts) list_numbers(part, numbers);
-}
-
 int64_t instant_limit(const Program& program) {
   int64_t limit = 1'000'000;
   for (const Clock& clock : program.clocks) limit += 8 * clock.count;
@@ -48,10 +43,7 @@ Machine::Machine(const Kernel& kernel, const Stop& stop)
     const Law& law = program_.laws[i];
     streams_.emplace_back(law.open.empty() ? law.distribution : Distribution{}, law.speed,
                           program_.cpu, cursors_[i]);
-    open_laws_[i].distribution = law.distribution;
-    std::vector<double*> numbers;
-    list_numbers(open_laws_[i].distribution, numbers);
-    for (int place : law.open) open_laws_[i].numbers.push_back(numbers[place]);
+    open_laws_[i] = law.distribution;
   }
 
   fault = [](Frame* frame, int64_t check, double value, int64_t lane) {
@@ -110,8 +102,8 @@ void Machine::raise(Fault fault, int lane) const {
 }
 
 const Distribution& Machine::with_numbers(int64_t law, const double* numbers) {
-  for (double* number : open_laws_[law].numbers) *number = *numbers++;
-  return open_laws_[law].distribution;
+  set_numbers(open_laws_[law], program_.laws[law].open, numbers);
+  return open_laws_[law];
 }
 
 double Machine::sample_with(int64_t law, const double* numbers, int lane) {

@@ -59,7 +59,8 @@ class Machine : public Frame {
   void check_stop() const { stop_.check(); }
   void count_steps(int64_t more) {
     steps += more;
-    if (steps < next_look_) return;
+    if (steps < next_look_) [[likely]]
+      return;
     check_stop();
     next_look_ = steps + steps_between_looks;
   }
@@ -76,16 +77,11 @@ class Machine : public Frame {
   const int64_t most_steps_at_once_;
 
  private:
-  struct OpenLaw {
-    Distribution distribution;
-    std::vector<double*> numbers;
-  };
-
   const Stop& stop_;
   int64_t next_look_ = 0;
   std::unique_ptr<void, decltype(&std::free)> memory_;
   std::vector<Cursor> cursors_;
-  std::vector<OpenLaw> open_laws_;
+  std::vector<Distribution> open_laws_;
   std::vector<Function> functions_;  // copies, as they may remember results
   std::vector<double> observed_;
 };
