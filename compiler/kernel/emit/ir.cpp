@@ -8,6 +8,7 @@
 namespace nines::kernel {
 namespace {
 
+constexpr std::string_view unlikely = ", !prof !1";
 constexpr std::array scalar_types = {"void", "i1", "i8", "i32", "i64", "double", "ptr"};
 constexpr std::array type_suffixes = {"", "i1", "i8", "i32", "i64", "f64", "p0"};
 
@@ -32,14 +33,15 @@ std::string Ir::text() const {
       fmt::join(declarations_, "\n"), functions_, 64 * width_);
 }
 
-void Ir::define(std::string_view name, bool exported, std::span<const Value> parameters,
+void Ir::define(std::string_view name, Linkage linkage, std::span<const Value> parameters,
                 const Code& body) {
   body();
   std::vector<std::string> list;
   for (const Value& parameter : parameters) list.push_back(typed(parameter));
-  functions_ +=
-      fmt::format("define {}void @{}({}) #0 {{\n{}{}  ret void\n}}\n\n",
-                  exported ? "" : "internal ", name, fmt::join(list, ", "), allocations_, body_);
+  functions_ += fmt::format(
+      "define {}void @{}({}) #0 {} {{\n{}{}  ret void\n}}\n\n",
+      linkage == Linkage::exported ? "" : "internal ", name, fmt::join(list, ", "),
+      linkage == Linkage::never_inlined ? "noinline" : "inlinehint", allocations_, body_);
   allocations_.clear();
   body_.clear();
 }
@@ -265,17 +267,18 @@ void Ir::when(const Value& condition, const Code& then_code, const Code& else_co
   if (const Code& code = condition.text == "true" ? then_code : else_code) code();
 }
 
-void Ir::seldom(const Value& condition, const Code& code) {
-  branch(condition, code, {}, ", !prof !1");
+void Ir::seldom(const Value& condition, const Code& code, const Code& usual_code) {
+  branch(condition, code, usual_code, unlikely);
 }
 
-void Ir::loop(const std::function<Value()>& condition, const Code& body) {
+void Ir::loop(const std::function<Value()>& condition, const Code& body, bool seldom_repeats) {
   const std::string head = label();
   const std::string inside = label();
   const std::string end = label();
   line("br label %" + head);
   enter(head);
-  line(fmt::format("br {}, label %{}, label %{}", typed(condition()), inside, end));
+  line(fmt::format("br {}, label %{}, label %{}{}", typed(condition()), inside, end,
+                   seldom_repeats ? unlikely : ""));
   enter(inside);
   body();
   line("br label %" + head);

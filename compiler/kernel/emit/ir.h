@@ -13,6 +13,7 @@
 namespace nines::kernel {
 
 enum class Kind { none, bit, byte, half, word, real, pointer };
+enum class Linkage { exported, internal, never_inlined };
 
 // One for all lanes, or a vector with one for each. Operations on both kinds widen the first.
 struct Value {
@@ -44,7 +45,7 @@ class Ir {
   // Text outside any function; the same text is given once.
   void declare(const std::string& text) { declarations_.insert(text); }
   // Functions return nothing.
-  void define(std::string_view name, bool exported, std::span<const Value> parameters,
+  void define(std::string_view name, Linkage linkage, std::span<const Value> parameters,
               const Code& body);
 
   std::string type(Kind kind, bool varying) const;
@@ -110,8 +111,8 @@ class Ir {
 
   // Conditions here are the same for all lanes.
   void when(const Value& condition, const Code& then_code, const Code& else_code = {});
-  void seldom(const Value& condition, const Code& code);
-  void loop(const std::function<Value()>& condition, const Code& body);
+  void seldom(const Value& condition, const Code& code, const Code& usual_code = {});
+  void loop(const std::function<Value()>& condition, const Code& body, bool seldom_repeats = false);
   // `body` gets each word in [from, to).
   void count(const Value& from, const Value& to, const std::function<void(const Value&)>& body);
   void repeat(int64_t times, const std::function<void(const Value&)>& body);

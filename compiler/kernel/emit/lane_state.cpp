@@ -114,7 +114,7 @@ Value LaneEmitter::progress(int id, const Value& member) {
   where(ir.both(is_member, has_bit(lanes(Kind::word, clock.running), place)), [&] {
     const Value due = array_read(clock.due, place);
     Value left = ir.subtract(due, lanes(Kind::real, program.now));
-    if (clock.shared_speed || clock.own_speed) {
+    if (clock.has_speed()) {
       const Value speed = array_read(clock.speed, place);
       const Value paused = array_read(clock.left, place);
       const Value moving = ir.multiply(left, speed);

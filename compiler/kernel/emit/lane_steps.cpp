@@ -16,12 +16,8 @@ namespace {
 using simulate::lane_members;
 using simulate::Timing;
 
-bool is_tick(const simulate::Clock& clock) {
-  return clock.timing == Timing::every || clock.timing == Timing::at;
-}
-
 bool is_timed(const simulate::Clock& clock) {
-  return clock.count > 0 && (clock.timing == Timing::delay || is_tick(clock));
+  return clock.count > 0 && (clock.timing == Timing::delay || clock.is_tick());
 }
 
 }  // namespace
@@ -32,7 +28,7 @@ std::string LaneEmitter::emit() {
   const std::array parameters = {frame, Value{"%unused1", Kind::word},
                                  Value{"%unused2", Kind::word}};
   ir.declare("@counting = private constant " + ir.typed(ir.lane_numbers()));
-  ir.define(entry_name, true, parameters, [&] {
+  ir.define(entry_name, Linkage::exported, parameters, [&] {
     load_frame();
     const Value missions = ir.load(Kind::word, field(offsetof(Frame, missions)));
     const Cell begun = ir.cell(word(0));
@@ -76,8 +72,8 @@ void LaneEmitter::begin_missions() {
     const simulate::Clock& clock = program.clocks[id];
     const ClockPlan& code = plan.clocks[id];
     put(clock.running,
-        is_tick(clock) ? bits(model::boolean(true), code.members, word(0)) : word(0));
-    if (!is_tick(clock)) continue;
+        clock.is_tick() ? bits(model::boolean(true), code.members, word(0)) : word(0));
+    if (!clock.is_tick()) continue;
     each_member(code.members, [&](const Value& i) {
       array_write(clock.due, i, snapped(value(code.period), bit(true)));
     });
@@ -139,7 +135,7 @@ void LaneEmitter::check_rules() {
 void LaneEmitter::update_clock(int id) {
   const simulate::Clock& clock = program.clocks[id];
   const ClockPlan& code = plan.clocks[id];
-  if (clock.count == 0 || is_tick(clock)) return;
+  if (clock.count == 0 || clock.is_tick()) return;
   const Value wanted = bits(code.guard, code.members, word(clock.first));
   const Value running = lanes(Kind::word, clock.running);
   const Value starting = ir.without(wanted, running);
@@ -164,8 +160,7 @@ void LaneEmitter::update_clock(int id) {
       start_by_member(id, starting);
     }
   });
-  if (clock.shared_speed || clock.own_speed)
-    where(is_set(wanted), [&] { apply_speed(id, wanted); });
+  if (clock.has_speed()) where(is_set(wanted), [&] { apply_speed(id, wanted); });
 }
 
 // The common case, with no branch for a member.
@@ -260,7 +255,7 @@ Value LaneEmitter::snapped(const Value& time, const Value& snaps) {
 
 // An input, so that a fixed delay and a random one can share a kernel.
 Value LaneEmitter::may_tie(const simulate::Clock& clock) {
-  const bool ties = is_tick(clock) || std::ranges::any_of(clock.laws, [&](int law) {
+  const bool ties = clock.is_tick() || std::ranges::any_of(clock.laws, [&](int law) {
                       return program.laws[law].ties;
                     });
   return ir.compare("ne", input(ties ? 1 : 0), real(0));

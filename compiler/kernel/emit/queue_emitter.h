@@ -33,7 +33,6 @@ class QueueEmitter final : public Emitter {
   void each_reader(const Reach& reach, const Value& member, int64_t readers, const Visitor& body);
   // Gives places in the range.
   void each_listed(const Shortlist& shortlist, const Range& range, const Visitor& body);
-  void note(const simulate::Agenda& agenda, const Value& place);
   Value is_running(int clock, const Value& place);
   // Its parameters come after the frame.
   void define(const std::string& name, std::initializer_list<Value> parameters, const Code& body);
@@ -42,10 +41,13 @@ class QueueEmitter final : public Emitter {
   // queue_steps.cpp
   void initialise();
   void initialise_slot(int slot);
+  void define_append();
+  void note(const simulate::Agenda& agenda, const Value& place);
   void work_through(const simulate::Agenda& agenda, const Range& members, const Visitor& body);
   void settle_rule(int id);
   void settle_clock(int id);
   void start(int id, const Value& place);
+  void stop(int id, const Value& place);
   void fire(int id, const Value& place);
 };
 

@@ -22,7 +22,7 @@ void QueueEmitter::define(const std::string& name, std::initializer_list<Value> 
   inputs = {"%inputs", Kind::pointer};
   std::vector<Value> all{frame, state, inputs};
   all.insert(all.end(), parameters);
-  ir.define(name, false, all, body);
+  ir.define(name, Linkage::internal, all, body);
 }
 
 void QueueEmitter::call(const std::string& name, std::initializer_list<Value> arguments) {
@@ -69,7 +69,7 @@ void QueueEmitter::define_setter(int slot) {
         service(offsetof(Frame, changing), {word(slot), member, from, to});
         if (roster >= 0) service(offsetof(Frame, enrol), {word(roster), member, ir.packed(given)});
       };
-      ir.when(ir.compare("ne", watching, word(0)), tell, [&] {
+      ir.seldom(ir.compare("ne", watching, word(0)), tell, [&] {
         if (roster >= 0) enrol(program.rosters[roster], member, given);
       });
       store(slot, member, given);
@@ -161,6 +161,10 @@ void QueueEmitter::each_reader(const Reach& reach, const Value& member, int64_t 
   if (readers == 1 && reach.divisor == 1 && reach.shift == 0) {
     return ir.when(ir.compare("below", distance, word(reach.length)), [&] { body(word(0)); });
   }
+  if (reach.stride == 1 && reach.length == 1 && reach.divisor == 1 && reach.shift >= 0) {
+    const Value reader = ir.subtract(distance, word(reach.shift));
+    return ir.when(ir.compare("below", reader, word(readers)), [&] { body(reader); });
+  }
   const Value window = ir.quotient(distance, reach.stride);
   const Value within = ir.subtract(distance, ir.multiply(window, word(reach.stride)));
   const Value is_after = ir.compare("le", word(0), distance);
@@ -191,18 +195,6 @@ void QueueEmitter::each_member(const Range& range, const Visitor& body) {
   });
 }
 
-void QueueEmitter::note(const simulate::Agenda& agenda, const Value& place) {
-  const Value listed = ir.element(at(agenda.listed), place, 1);
-  ir.when(ir.compare("eq", ir.load(Kind::byte, listed), zero(Kind::byte)), [&] {
-    ir.store({"1", Kind::byte}, listed);
-    const Value count = ir.load(Kind::word, at(agenda.count));
-    const Value entry = ir.cast("trunc", place, Kind::half);
-    ir.store(entry, ir.element(at(agenda.list), count, 4));
-    const Value more = ir.add(count, word(1));
-    ir.store(more, at(agenda.count));
-  });
-}
-
 Value QueueEmitter::is_running(int clock, const Value& place) {
   return ir.compare("ne",
                     ir.load(Kind::half, ir.element(at(program.clocks[clock].running), place, 4)),
@@ -223,7 +215,7 @@ void QueueEmitter::drop(int id, const Value& member) {
   const Value place = ir.subtract(member, word(clock.first));
   ir.when(ir.compare("below", place, word(clock.count)), [&] {
     ir.when(is_running(id, place), [&] {
-      service(offsetof(Frame, stop), {word(id), place});
+      stop(id, place);
       note(clock.agenda, place);
     });
   });

@@ -12,10 +12,11 @@ using simulate::Timing;
 std::string emit_queue(Plan& plan) { return QueueEmitter(plan).emit(); }
 
 std::string QueueEmitter::emit() {
+  define_append();
   for (int slot = 0; slot < std::ssize(plan.slots); ++slot) define_setter(slot);
   const Value clock{"%clock", Kind::word};
   const Value member{"%member", Kind::word};
-  ir.define(entry_name, true, std::array{frame, clock, member}, [&] {
+  ir.define(entry_name, Linkage::exported, std::array{frame, clock, member}, [&] {
     load_frame();
     ir.dispatch(clock, simulate::elapse_step, std::ssize(plan.clocks), [&](int64_t step) {
       if (step == simulate::initialise_step) initialise();
@@ -68,14 +69,63 @@ void QueueEmitter::initialise_slot(int slot) {
   });
 }
 
+// Out of line, so that a setter stays short enough to be inlined.
+void QueueEmitter::define_append() {
+  const Value count{"%count", Kind::pointer};
+  const Value list{"%list", Kind::pointer};
+  const Value listed{"%listed", Kind::pointer};
+  const Value place{"%place", Kind::word};
+  ir.define("append", Linkage::never_inlined, std::array{count, list, listed, place}, [&] {
+    const Value flag = ir.element(listed, place, 1);
+    ir.when(ir.compare("eq", ir.load(Kind::byte, flag), zero(Kind::byte)), [&] {
+      ir.store({"1", Kind::byte}, flag);
+      const Value before = ir.load(Kind::word, count);
+      const Value entry = ir.cast("trunc", place, Kind::half);
+      ir.store(entry, ir.element(list, before, 4));
+      ir.store(ir.add(before, word(1)), count);
+    });
+  });
+}
+
+void QueueEmitter::note(const simulate::Agenda& agenda, const Value& place) {
+  if (agenda.members == 1) return ir.store(word(1), at(agenda.head));
+  const Value head = ir.load(Kind::word, at(agenda.head));
+  const Value own = ir.add(place, word(1));
+  const auto append = [&] {
+    ir.call(Kind::none, {"@append", Kind::pointer},
+            {{at(agenda.count), at(agenda.list), at(agenda.listed), place}});
+  };
+  const Value first = ir.select(ir.compare("eq", head, word(0)), own, head);
+  ir.store(first, at(agenda.head));
+  ir.seldom(ir.compare("ne", first, own), append);
+}
+
 void QueueEmitter::work_through(const simulate::Agenda& agenda, const Range& members,
                                 const Visitor& body) {
-  const Value count = ir.load(Kind::word, at(agenda.count));
-  ir.store(word(0), at(agenda.count));
-  ir.count(word(0), count, [&](const Value& i) {
-    const Value place = members.count == 1 ? word(0) : load_half(ir.element(at(agenda.list), i, 4));
-    ir.store(zero(Kind::byte), ir.element(at(agenda.listed), place, 1));
+  const auto visit = [&](const Value& place) {
     bind(members, ir.add(place, word(first_of(members))), [&] { body(place); });
+  };
+  const Value head = ir.load(Kind::word, at(agenda.head));
+  ir.when(ir.compare("ne", head, word(0)), [&] {
+    ir.store(word(0), at(agenda.head));
+    if (agenda.members == 1) return visit(word(0));
+    const Cell place = ir.cell(ir.subtract(head, word(1)));
+    const Cell done = ir.cell(word(0));
+    ir.loop(
+        [&] {
+          visit(ir.get(place));
+          const Value count = ir.load(Kind::word, at(agenda.count));
+          return ir.compare("ne", ir.get(done), count);
+        },
+        [&] {
+          const Value i = ir.get(done);
+          const Value next = load_half(ir.element(at(agenda.list), i, 4));
+          ir.store(zero(Kind::byte), ir.element(at(agenda.listed), next, 1));
+          ir.set(place, next);
+          ir.set(done, ir.add(i, word(1)));
+        },
+        true);
+    ir.store(word(0), at(agenda.count));
   });
 }
 
@@ -103,11 +153,11 @@ void QueueEmitter::settle_clock(int id) {
       if (code.own_speed)
         service(offsetof(Frame, set_own_speed), {word(id), place, value(code.own_speed)});
     };
-    const auto stop = [&] {
+    const auto end = [&] {
       if (clock.timing == Timing::cycle) service(offsetof(Frame, catch_up), {word(id), place});
-      service(offsetof(Frame, stop), {word(id), place});
+      stop(id, place);
     };
-    ir.when(holds, keep_going, [&] { ir.when(running, stop); });
+    ir.when(holds, keep_going, [&] { ir.when(running, end); });
   });
   if (!code.shared_speed) return;
   // A speed is read only while some clock runs.
@@ -122,6 +172,10 @@ void QueueEmitter::start(int id, const Value& place) {
   const ClockPlan& code = plan.clocks[id];
   if (code.shared_speed) ir.store(word(1), at(program.clocks[id].speed_is_stale));
   const Value chosen = code.choice ? value(code.choice) : word(0);
+  if (program.is_steady(program.clocks[id])) {
+    service(offsetof(Frame, start_steady), {word(id), place, chosen});
+    return;
+  }
   const Cell open = ir.cell(zero(Kind::pointer));
   for (int64_t choice = 0; choice < std::ssize(code.numbers); ++choice) {
     if (code.numbers[choice].empty()) continue;
@@ -134,6 +188,11 @@ void QueueEmitter::start(int id, const Value& place) {
   service(offsetof(Frame, start), {word(id), place, chosen, ir.get(open)});
 }
 
+void QueueEmitter::stop(int id, const Value& place) {
+  const bool is_steady = program.is_steady(program.clocks[id]);
+  service(is_steady ? offsetof(Frame, stop_steady) : offsetof(Frame, stop), {word(id), place});
+}
+
 void QueueEmitter::fire(int id, const Value& place) {
   const simulate::Clock& clock = program.clocks[id];
   const ClockPlan& code = plan.clocks[id];
@@ -142,7 +201,7 @@ void QueueEmitter::fire(int id, const Value& place) {
   bind(code.members, member, [&] {
     run(code.body);
     if (!code.period) return drop(id, member);
-    service(offsetof(Frame, stop), {word(id), place});
+    stop(id, place);
     if (clock.timing == Timing::every)
       service(offsetof(Frame, start_tick), {word(id), place, value(code.period)});
   });

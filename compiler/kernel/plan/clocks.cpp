@@ -183,7 +183,7 @@ void lower_clocks(Plan& plan) {
 
 void cut_draws(Plan& plan) {
   for (const simulate::Clock& clock : plan.program.clocks) {
-    if (clock.shared_speed || clock.own_speed || clock.shows_progress) continue;
+    if (clock.has_speed() || clock.shows_progress) continue;
     for (int law : clock.laws) plan.program.laws[law].cut = true;
   }
 }

@@ -30,9 +30,9 @@ const simulate::Law& law_of(const Plan& plan, const Flip& flip) {
 std::optional<Flip> flip_of(const Plan& plan, int id, int slot, bool from) {
   const simulate::Clock& clock = plan.program.clocks[id];
   const ClockPlan& code = plan.clocks[id];
-  if (clock.timing != simulate::Timing::delay || clock.shared_speed || clock.own_speed ||
-      clock.shows_progress || clock.laws.size() != 1 || !code.numbers[0].empty() ||
-      code.body.size() != 1 || code.members.population != plan.model.variables[slot].population) {
+  if (clock.timing != simulate::Timing::delay || clock.has_speed() || clock.shows_progress ||
+      clock.laws.size() != 1 || !code.numbers[0].empty() || code.body.size() != 1 ||
+      code.members.population != plan.model.variables[slot].population) {
     return std::nullopt;
   }
   const auto* assign = std::get_if<model::Assign>(&code.body[0].action);

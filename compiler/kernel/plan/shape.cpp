@@ -62,8 +62,7 @@ double work_of_a_step(const Plan& plan, int width) {
             work_of(code.shared_speed, width);
     if (clock.timing == Timing::immediate || clock.timing == Timing::cycle) continue;
     work += members * work_of_a_clock;
-    if (clock.shared_speed || clock.own_speed)
-      work += members * (work_of_a_speed + work_of(code.own_speed, width));
+    if (clock.has_speed()) work += members * (work_of_a_speed + work_of(code.own_speed, width));
   }
   for (const model::LossRule& rule : plan.rules) {
     work += work_over(rule.condition, rule.members.binder, rule.members.count, width);
@@ -96,7 +95,9 @@ class Space {
     used_ += (bytes + alignment_ - 1) / alignment_ * alignment_;
     return at;
   }
-  simulate::Agenda agenda(int64_t members) { return {take(8), take(4 * members), take(members)}; }
+  simulate::Agenda agenda(int64_t members) {
+    return {members, take(8), take(8), take(4 * members), take(members)};
+  }
   int64_t used() const { return used_; }
 
  private:
@@ -114,12 +115,11 @@ void lay_out_lanes(simulate::Program& program) {
   for (simulate::Slot& slot : program.slots)
     slot.at = space.take(vector * (slot.is_boolean ? 1 : slot.size));
   for (simulate::Clock& clock : program.clocks) {
-    const bool has_speed = clock.shared_speed || clock.own_speed;
     clock.running = space.take(vector);
     if (clock.timing != Timing::immediate) clock.due = space.take(vector * clock.count);
     if (clock.timing == Timing::cycle) clock.undrawn = space.take(vector);
-    if (has_speed) clock.left = space.take(vector * clock.count);
-    if (has_speed) clock.speed = space.take(vector * clock.count);
+    if (clock.has_speed()) clock.left = space.take(vector * clock.count);
+    if (clock.has_speed()) clock.speed = space.take(vector * clock.count);
     if (clock.shows_progress) clock.delay = space.take(vector * clock.count);
   }
   program.mission_bytes = program.state_bytes = space.used();

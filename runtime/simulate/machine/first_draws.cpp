@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <span>
 
 namespace nines::simulate {
 namespace {
@@ -89,17 +90,29 @@ void FirstDraws::draw_more(int64_t& place, bool keep) {
     arrivals_.clear();
     place = 0;
   }
+  Random random = *random_;  // a copy stays in registers
   for (bool more = true; more;) {
     const auto process = std::ranges::min_element(processes_, {}, &Process::next);
-    Arrival& arrival = arrivals_.emplace_back();
-    if (process->next() == infinity) return;
-    const int64_t pick = random_->below(process->count);
-    arrival.time = process->next();
-    arrival.member = process->members.empty() ? static_cast<int32_t>(pick) : process->members[pick];
-    arrival.choice = static_cast<int32_t>(process - processes_.begin());
-    more = ++process->used < process->ready;
+    if (process->next() == infinity) {
+      arrivals_.emplace_back();
+      break;
+    }
+    // A process with no rival gives all its times at once.
+    const double* const times = &process->times[process->used];
+    const int64_t most = processes_.size() == 1 ? process->ready - process->used : 1;
+    const int64_t count = std::find(times, times + most, infinity) - times;
+    const auto choice = static_cast<int32_t>(process - processes_.begin());
+    const int32_t* const members = process->members.empty() ? nullptr : process->members.data();
+    arrivals_.resize(arrivals_.size() + count);
+    for (const double* time = times; Arrival & arrival : std::span(arrivals_).last(count)) {
+      const int64_t pick = random.below(process->count);
+      arrival = {*time++, members ? members[pick] : static_cast<int32_t>(pick), choice};
+    }
+    process->used += count;
+    more = process->used < process->ready;
     if (!more) draw_times(*process);
   }
+  *random_ = random;
 }
 
 }  // namespace nines::simulate

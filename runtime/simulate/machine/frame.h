@@ -50,6 +50,9 @@ struct Frame {
                 const double* numbers) = nullptr;
   void (*start_tick)(Frame*, int64_t clock, int64_t member, double period) = nullptr;
   void (*stop)(Frame*, int64_t clock, int64_t member) = nullptr;
+  // The same, but quicker, for a clock that Program::is_steady.
+  void (*start_steady)(Frame*, int64_t clock, int64_t member, int64_t choice) = nullptr;
+  void (*stop_steady)(Frame*, int64_t clock, int64_t member) = nullptr;
   void (*set_speed)(Frame*, int64_t clock, double speed) = nullptr;
   void (*set_own_speed)(Frame*, int64_t clock, int64_t member, double speed) = nullptr;
   double (*progress)(Frame*, int64_t clock, int64_t member) = nullptr;

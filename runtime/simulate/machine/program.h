@@ -1,6 +1,7 @@
 // What the runtime must know of a kernel: its numbers, its clocks, and where its state lies.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -23,7 +24,7 @@ using Offset = int64_t;  // bytes into Frame::state
 // A distribution, some of whose numbers may come from the state when a clock starts.
 struct Law {
   Distribution distribution;
-  std::vector<int> open;  // those numbers' places, counting each node's before its parts'
+  std::vector<int> open;  // those numbers' places, as `set_numbers` takes them
   double speed = 1;
   bool cut = false;   // nothing reads how far past the horizon a draw lands
   bool ties = false;  // a draw may land on the same instant as another clock
@@ -47,9 +48,11 @@ struct Slot {
   Offset at = 0;
 };
 
-// The members of something that must be looked at again when the step ends.
+// The members of something that must be looked at again when the step ends. Most steps note one.
 struct Agenda {
-  Offset count = 0;   // int64
+  int64_t members = 1;
+  Offset head = 0;    // int64: the first of them plus 1, or 0
+  Offset count = 0;   // int64: how many others there are
   Offset list = 0;    // int32 each
   Offset listed = 0;  // a byte each
 };
@@ -85,6 +88,9 @@ struct Clock {
   Offset running_count = 0;
   Offset speed_is_stale = 0;
   Agenda agenda;
+
+  bool is_tick() const { return timing == Timing::every || timing == Timing::at; }
+  bool has_speed() const { return shared_speed || own_speed; }
 };
 
 struct Rule {
@@ -133,6 +139,12 @@ struct Program {
   Offset next_clock = 0;      // clock * lane_members + member
   int64_t mission_bytes = 0;  // the start of the state, which each mission begins afresh
   int64_t state_bytes = 0;
+
+  // Whether the clock's delays are ready draws that run in real time.
+  bool is_steady(const Clock& clock) const {
+    return clock.timing == Timing::delay && !clock.has_speed() &&
+           std::ranges::all_of(clock.laws, [&](int law) { return laws[law].open.empty(); });
+  }
 };
 
 constexpr int64_t lane_members = 64;

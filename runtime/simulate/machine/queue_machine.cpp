@@ -15,6 +15,17 @@ double tick_after(Timing timing, double now, double period) {
   return snap_instant(timing == Timing::at ? period : (std::round(now / period) + 1) * period);
 }
 
+inline QueueMachine::Next soonest(std::span<Timer* const> timers) {
+  if (timers.empty()) return {};
+  const Timer* best = timers[0];
+  for (const Timer* timer : timers.subspan(1)) {
+    if (timer->due > best->due) continue;
+    if (timer->due < best->due || (timer->rank == best->rank && timer->due_tag < best->due_tag))
+      best = timer;
+  }
+  return {best->due, best->id, static_cast<int32_t>(best->due_tag)};
+}
+
 }  // namespace
 
 QueueMachine::QueueMachine(const Kernel& kernel, const Stop& stop)
@@ -45,6 +56,9 @@ void QueueMachine::serve() {
   start = Service<&QueueMachine::on_start<Log>>::call;
   start_tick = Service<&QueueMachine::on_start_tick>::call;
   stop = Service<&QueueMachine::on_stop<Log>>::call;
+  using Quickest = std::conditional_t<std::is_same_v<Log, Trail>, Trail, Steady>;
+  start_steady = Service<&QueueMachine::on_start_steady<Quickest>>::call;
+  stop_steady = Service<&QueueMachine::on_stop<Quickest>>::call;
 }
 
 template <typename Log>
@@ -54,17 +68,6 @@ Log& QueueMachine::log() {
   } else {
     return no_trail_;
   }
-}
-
-inline QueueMachine::Next QueueMachine::next_timed() {
-  if (timed_.empty()) return {};
-  const Timer* best = timed_[0];
-  for (const Timer* timer : std::span(timed_).subspan(1)) {
-    if (timer->due > best->due) continue;
-    if (timer->due < best->due || (timer->rank == best->rank && timer->due_tag < best->due_tag))
-      best = timer;
-  }
-  return {best->due, best->id, static_cast<int32_t>(best->due_tag)};
 }
 
 inline void QueueMachine::count_step(Next& next) {
@@ -80,25 +83,31 @@ inline void QueueMachine::count_step(Next& next) {
 
 QueueMachine::Next QueueMachine::next() {
   const Next event = next_immediate();
-  return event.clock >= 0 ? event : next_timed();
+  return event.clock >= 0 ? event : soonest(timed_);
+}
+
+template <bool is_simple>
+[[gnu::noinline]] void QueueMachine::run_mission() {
+  const std::span<Timer* const> timed = timed_;
+  for (double& now = *now_; now <= limit_;) {
+    Next event = is_simple ? soonest(timed) : next();
+    if (!is_simple && program_.elapses) elapse(event.time);
+    if (event.time > limit_) break;
+    count_step(event);
+    now = event.time;
+    entry_(this, event.clock, event.member);
+  }
 }
 
 Totals QueueMachine::run(const Task& task, const Block& block) {
   prepare(task, block, nullptr);
   Recorder recorder(task, 1);
   recorder_ = &recorder;
-  const bool elapses = program_.elapses;
-  const bool has_immediates = !immediates_.empty();
+  const bool is_simple = !program_.elapses && immediates_.empty();
   for (mission_ = 0; mission_ < block.missions; ++mission_) {
     limit_ = horizon;
-    for (begin_mission(); *now_ <= limit_;) {
-      Next event = has_immediates ? next() : next_timed();
-      if (elapses) elapse(event.time);
-      if (event.time > limit_) break;
-      count_step(event);
-      *now_ = event.time;
-      entry_(this, event.clock, event.member);
-    }
+    begin_mission();
+    is_simple ? run_mission<true>() : run_mission<false>();
     if (!program_.observers.empty()) observe(recorder, 0);
   }
   recorder_ = nullptr;
@@ -131,6 +140,9 @@ void QueueMachine::prime() {
   for (Timer& timer : timers_) timer.reset(horizon, primed_for_watcher_);
   serve<NoTrail>();
   start = Service<&QueueMachine::prime_start>::call;
+  start_steady = [](Frame* frame, int64_t clock, int64_t member, int64_t choice) {
+    frame->start(frame, clock, member, choice, nullptr);
+  };
   start_tick = Service<&QueueMachine::prime_tick>::call;
   priming_ = true;
   entry_(this, initialise_step, 0);
@@ -172,8 +184,9 @@ void QueueMachine::begin_mission() {
   for (Timer& timer : timers_) timer.begin_mission();
   for (const FirstStart& first : first_starts_) {
     Timer& timer = timers_[first.clock];
-    if (timer.clock.timing == Timing::every || timer.clock.timing == Timing::at) {
-      timer.place(no_trail_, first.member, tick_after(timer.clock.timing, 0, first.amount), true);
+    if (timer.clock.is_tick()) {
+      timer.place(log<NoTrail>(), first.member, tick_after(timer.clock.timing, 0, first.amount),
+                  true);
       continue;
     }
     launch(trail_, timer, first.member, first.choice, first_numbers_.data() + first.numbers);
@@ -279,6 +292,17 @@ void QueueMachine::on_start(int64_t clock, int64_t member, int64_t choice, const
   if (!timer.is_cycle) return launch(log<Log>(), timer, member, choice, numbers);
   timer.set_record(member, {.mark = *now_});
   log<Log>().put(timer.queue.status[member], ClockQueue::dormant);
+}
+
+template <typename Log>
+void QueueMachine::on_start_steady(int64_t clock, int64_t member, int64_t choice) {
+  Timer& timer = timers_[clock];
+  Cursor& draws = *timer.sources[choice].draws;
+  // A refill is left to the general way, so that this one calls nothing.
+  if (std::is_same_v<Log, Trail> || draws.next == draws.end) [[unlikely]]
+    return start(this, clock, member, choice, nullptr);
+  ++*timer.running;
+  timer.start(log<Log>(), member, *now_, *draws.next++, choice);
 }
 
 void QueueMachine::prime_start(int64_t clock, int64_t member, int64_t choice,

@@ -63,8 +63,8 @@ class QueueMachine final : public Machine {
     double amount = 0;    // its own speed, or its period
   };
 
-  // Services come in three kinds, so that the commonest asks no questions: plain (with a NoTrail),
-  // watched (with the Trail), and those that prime.
+  // Services come in kinds, so that the commonest ask no questions: plain (with a NoTrail, or
+  // Steady), watched (with the Trail), and those that prime.
   template <typename Log>
   void serve();
   template <typename Log>
@@ -74,7 +74,9 @@ class QueueMachine final : public Machine {
   void launch_open(Timer& timer, int64_t member, int64_t choice, const double* numbers);
   void prime();
   std::vector<Timer::Array> arrays_like(const Clock& clock) const;
-  Next next_timed();
+  // Simple if it has no immediate events, and nothing is measured as time passes.
+  template <bool is_simple>
+  void run_mission();
   void count_step(Next& next);
   void note_standstill(int clock);
 
@@ -84,6 +86,8 @@ class QueueMachine final : public Machine {
   void on_changing(int64_t slot, int64_t member, double from, double to);
   template <typename Log>
   void on_start(int64_t clock, int64_t member, int64_t choice, const double* numbers);
+  template <typename Log>
+  [[gnu::always_inline]] inline void on_start_steady(int64_t clock, int64_t member, int64_t choice);
   void on_start_tick(int64_t clock, int64_t member, double period);
   template <typename Log>
   void on_stop(int64_t clock, int64_t member);
@@ -96,7 +100,7 @@ class QueueMachine final : public Machine {
   int64_t on_choose(Candidate* list, int64_t count, double take);
 
   Trail trail_;
-  NoTrail no_trail_;
+  Steady no_trail_;
   const Timer::Supply supply_;
   double* const now_;
   std::vector<Timer> timers_;

@@ -32,7 +32,8 @@ Timer::Timer(const Supply& supply, const Clock& clock, int id)
   if (!records_) throw std::bad_alloc();
   for (int number : clock.laws) {
     const Law& law = supply.program.laws[number];
-    sources.push_back({law.open.empty() ? &supply.streams[number] : nullptr, law.ties});
+    Stream& stream = supply.streams[number];
+    sources.push_back({law.open.empty() ? &stream : nullptr, &stream.cursor(), law.ties});
     most_numbers_ = std::max(most_numbers_, std::ssize(law.open));
   }
   numbers_ = std::make_unique_for_overwrite<double[]>(clock.count * most_numbers_ + 1);
@@ -40,7 +41,6 @@ Timer::Timer(const Supply& supply, const Clock& clock, int id)
 
 void Timer::list_arrays(std::vector<Array>& arrays) const {
   arrays.push_back({supply_->state + clock.running, sizeof(int32_t)});
-  arrays.push_back({supply_->state + clock.agenda.listed, 1});
   if (keeps_records_)
     arrays.push_back({reinterpret_cast<std::byte*>(records_.get()), sizeof(Record)});
 }

@@ -14,6 +14,10 @@
 
 namespace nines::simulate {
 
+// In a NoTrail's place, for a clock that Program::is_steady. It spares a timer most of its
+// questions.
+struct Steady : NoTrail {};
+
 class Timer {
  public:
   // What all timers of a machine draw on.
@@ -37,6 +41,7 @@ class Timer {
   // A law's stream, if its numbers are constant.
   struct Source {
     Stream* stream = nullptr;
+    Cursor* draws = nullptr;
     bool ties = false;
   };
 
@@ -62,11 +67,11 @@ class Timer {
   template <typename Log>
   [[gnu::always_inline]] void start(Log& log, int64_t member, double now, double delay,
                                     int64_t choice) {
-    const double mark = own_time(now);
-    if (keeps_records_) {
-      log.put(records_[member], Record{mark, 0, delay, has_own_speed_ ? 0.0 : 1.0, choice});
-    }
-    const double key = has_own_speed_ ? infinity : mark + delay;
+    const double mark = is_general<Log> ? own_time(now) : now;
+    const bool waits = is_general<Log> && has_own_speed_;  // to be told its speed
+    if (keeps_records_)
+      log.put(records_[member], Record{mark, 0, delay, waits ? 0.0 : 1.0, choice});
+    const double key = waits ? infinity : mark + delay;
     const bool ties = sources[choice].ties;
     place(log, member, ties ? snap_instant(key) : key, ties);
   }
@@ -74,12 +79,12 @@ class Timer {
   template <typename Log>
   [[gnu::always_inline]] void place(Log& log, int64_t member, double key, bool ties) {
     if (key > last_key_) {
-      if (!redraws_) return log.put(queue.status[member], ClockQueue::dormant);
+      if (!is_general<Log> || !redraws_) return log.put(queue.status[member], ClockQueue::dormant);
       key = last_key_;
     }
     const uint64_t tag = (ties ? random_->bits() << 32 : 0) | static_cast<uint64_t>(member);
     queue.insert(log, {key, tag});
-    if (has_shared_speed_ || key == due) return note_soonest(log);
+    if ((is_general<Log> && has_shared_speed_) || key == due) return note_soonest(log);
     if (key > due) return;
     log.put(due, key);
     log.put(due_tag, tag);
@@ -88,7 +93,7 @@ class Timer {
   template <typename Log>
   void stop(Log& log, int64_t member, double now) {
     const int32_t status = queue.status[member];
-    if (is_immediate) {
+    if (is_general<Log> && is_immediate) {
       queue.unlist(log, status - ClockQueue::first_place);
     } else if (status >= ClockQueue::first_place) {
       queue.remove(log, status - ClockQueue::first_place);
@@ -100,7 +105,7 @@ class Timer {
       log.put(firsts_left_, firsts_left_ - 1);
       if (member == first_member_) find_first(log, first_place_ + 1);
     }
-    if (has_shared_speed_ && *running == 0) rewind(now);
+    if (is_general<Log> && has_shared_speed_ && *running == 0) rewind(now);
   }
 
   void set_speed(double now, double speed);
@@ -142,6 +147,8 @@ class Timer {
 
  private:
   static constexpr int64_t most_redrawn = 24;
+  template <typename Log>
+  static constexpr bool is_general = !std::is_same_v<Log, Steady>;
 
   struct Pace {
     double time = 0;  // real time at the last change of speed
@@ -161,7 +168,7 @@ class Timer {
       key = queue[0].key;
       tag = queue[0].tag;
     }
-    if (has_shared_speed_) {
+    if (is_general<Log> && has_shared_speed_) {
       key = pace_.speed > 0 ? pace_.time + (key - pace_.own_time) / pace_.speed : infinity;
     }
     log.put(due, key);
@@ -170,7 +177,7 @@ class Timer {
 
   // Passes over arrivals on members that no longer have their first clock.
   template <typename Log>
-  void find_first(Log& log, int64_t place) {
+  [[gnu::noinline]] void find_first(Log& log, int64_t place) {
     const bool keep = std::is_same_v<Log, Trail> && trail_->depth() > 0;
     FirstDraws::Arrival arrival;
     for (; firsts_left_ > 0; ++place) {

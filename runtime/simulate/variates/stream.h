@@ -32,6 +32,7 @@ class Stream {
   // Turns cumulative hazards into delays. Up to `fill_width` more may be overwritten.
   void times_at(double* hazards, int64_t count) const;
 
+  Cursor& cursor() { return *cursor_; }
   double draw() {
     if (cursor_->next == cursor_->end) [[unlikely]]
       refill();
