@@ -7,6 +7,7 @@
 #include "compiler/elaborate/elaborate.h"
 #include "compiler/markov/markov.h"
 #include "runtime/simulate/variates/cpu.h"
+#include "tests/support/patience.h"
 
 namespace nines::test {
 
@@ -40,6 +41,7 @@ model::Model model_of(const std::string& text, const std::vector<std::string>& s
 std::vector<Estimate> measures(const model::Model& model, simulate::Options options,
                                const Variant& variant) {
   options.disabled_passes = variant.disabled_passes;
+  if (options.time_limit == simulate::Options{}.time_limit) options.time_limit = patience;
   const simulate::Outcome outcome = kernel::run(model, shared_kernels(variant.cpu), options);
   std::vector<Estimate> estimates;
   for (const model::Measure& measure : model.measures) {

@@ -121,8 +121,8 @@ TEST_CASE("rare-event intervals cover exact values about 95% of the time") {
     int own_misses = 0;
     double sum = 0;
     for (int seed = 1; seed <= seeds; ++seed, ++runs) {
-      const Estimate found = measures(
-          model, {.precision = 0.05, .time_limit = 20, .seed = static_cast<uint64_t>(seed)})[0];
+      const Estimate found =
+          measures(model, {.precision = 0.05, .seed = static_cast<uint64_t>(seed)})[0];
       CAPTURE(seed, found.shortfall);
       CHECK(found.shortfall.empty());
       CHECK(found.notes.at(0) == "rare-event sampling");

@@ -6,11 +6,13 @@
 #include <cmath>
 
 #include "compiler/elaborate/elaborate.h"
+#include "tests/support/patience.h"
 
 namespace nines::test {
 
 markov::Outcome solve_text(const std::string& text, const std::string& measure,
-                           const markov::Options& options) {
+                           markov::Options options) {
+  if (options.time_limit == markov::Options{}.time_limit) options.time_limit = patience;
   return markov::solve(load_text(text, {.measures = {{"asked", measure}}}), options);
 }
 

@@ -9,7 +9,7 @@ namespace nines::test {
 
 // `measure` is one query.
 markov::Outcome solve_text(const std::string& text, const std::string& measure,
-                           const markov::Options& options = {});
+                           markov::Options options = {});
 // Requires that the bounds hold the truth and are within a millionth of it. `slack` is the
 // truth's own relative error.
 void check_exact(const std::string& text, const std::string& measure, double truth,
