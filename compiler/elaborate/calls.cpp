@@ -55,8 +55,8 @@ std::vector<Thunk*> live_arguments(const syntax::Expr& call, const Definition& c
   std::vector<Thunk*> thunks(matched.size());
   for (size_t i = 0; i < matched.size(); ++i) {
     if (!matched[i]) continue;
-    thunks[i] =
-        scope.context.defer(scope.place(matched[i]->span), [&scope, callee, i, e = matched[i]] {
+    thunks[i] = scope.context.defer_argument(
+        scope.place(matched[i]->span), [&scope, callee, i, e = matched[i]] {
           return conform(operand(*e, scope), callee.declaration->parameters[i], callee);
         });
   }
@@ -80,6 +80,7 @@ Value call_function(const syntax::Expr& call, const Definition& callee, const Sc
   Place place = scope.place(call.span);
   forbid_recursion(function, scope, place);
   scope.context.called.insert(&function);
+  const Context::Mark start = scope.context.mark();
   std::vector<Thunk*> arguments = live_arguments(call, callee, scope);
   Scope& inner = scope.context.module_scope(*callee.module);
   inner.caller = std::make_shared<const Place>(place);
@@ -91,7 +92,9 @@ Value call_function(const syntax::Expr& call, const Definition& callee, const Sc
     inner.values[function.parameters[i].name.text] =
         arguments[i] ? arguments[i] : default_argument(inner, callee, i);
   }
-  return evaluate(*function.value, inner);
+  Value result = evaluate(*function.value, inner);
+  scope.context.release(start);
+  return result;
 }
 
 }  // namespace
@@ -174,6 +177,7 @@ Value evaluate_call(const syntax::Expr& e, const Scope& scope) {
   Place place = scope.place(e.span);
   Definition callee = look_up_callable(scope, e.name);
   if (callee.declaration && is_block(*callee.declaration)) {
+    scope.context.pin();
     return std::make_shared<const BlueprintData>(
         BlueprintData{callee, live_arguments(e, callee, scope), place});
   }

@@ -54,7 +54,20 @@ Context::Descent::Descent(Context& c, const Place& place) : context_(c) {
 
 Thunk* Context::defer(Place place, std::function<Value()> compute, std::string_view name) {
   spend(1, place);
+  pin();
   return &thunks_.emplace_back(Thunk{std::move(place), std::move(compute), name});
+}
+
+Thunk* Context::defer_argument(Place place, std::function<Value()> compute) {
+  spend(1, place);
+  return &thunks_.emplace_back(
+      Thunk{.place = std::move(place), .compute = std::move(compute), .is_argument = true});
+}
+
+void Context::release(const Mark& mark) {
+  if (pins_ != mark.pins) return;
+  while (thunks_.size() > mark.thunks) thunks_.pop_back();
+  while (scopes_.size() > mark.scopes) scopes_.pop_back();
 }
 
 Thunk* Context::known(Value value) {
@@ -74,6 +87,7 @@ const Value& Context::force(Thunk& thunk) {
   }
   if (thunk.running) fail_cycle(thunk);
   Descent descent(*this, thunk.place);
+  if (!thunk.is_argument) pin();
   thunk.running = true;
   running_.push_back(&thunk);
   try {

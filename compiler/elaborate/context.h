@@ -33,6 +33,7 @@ struct Thunk {
   std::optional<Value> value;
   std::unique_ptr<Failure> failure;
   bool running = false;
+  bool is_argument = false;
 };
 
 using Names = std::map<std::string_view, Thunk*>;
@@ -114,15 +115,29 @@ class Context {
     Context& context_;
   };
 
+  // Where a call of a function began.
+  struct Mark {
+    size_t thunks = 0;
+    size_t scopes = 0;
+    int64_t pins = 0;
+  };
+
   static constexpr int64_t steps_for_failure = 100;  // unwinding is slow
 
   Context(const Program& files, const Splits& apart) : program(files), splits(apart) {}
 
   Thunk* defer(Place place, std::function<Value()> compute, std::string_view name = {});
+  Thunk* defer_argument(Place place, std::function<Value()> compute);
   Thunk* known(Value value);
   // Fails without a message, for a name whose error has been reported.
   Thunk* unknown();
   const Value& force(Thunk& thunk);
+
+  // A call's thunks and scopes are freed when it returns, unless something was pinned meanwhile:
+  // only arguments are known not to outlive it.
+  Mark mark() const { return {thunks_.size(), scopes_.size(), pins_}; }
+  void release(const Mark& mark);
+  void pin() { ++pins_; }
 
   Scope& module_scope(const Module& module);
   Scope& inner_scope(const Scope& outer);
@@ -176,6 +191,7 @@ class Context {
   std::vector<Range> binders_;
   std::vector<const Thunk*> running_;
   int depth_ = 0;
+  int64_t pins_ = 0;
 };
 
 }  // namespace nines::elaborate

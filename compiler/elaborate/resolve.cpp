@@ -17,6 +17,8 @@ using syntax::Declaration;
 using syntax::DeclarationKind;
 using syntax::ExprKind;
 
+constexpr size_t most_names_to_suggest_from = 10'000;
+
 enum class Level { model, imported, block };
 
 bool may_stand(const Declaration& d, Level level) {
@@ -223,6 +225,7 @@ class Resolver {
   }
 
   std::string near_value(const std::string& name) const {
+    if (order_.size() > most_names_to_suggest_from) return "";
     std::vector<std::string> names;
     names.reserve(order_.size());
     for (auto entry : std::views::reverse(order_)) names.emplace_back(*entry);

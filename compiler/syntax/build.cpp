@@ -115,6 +115,7 @@ Expr TreeBuilder::atom(Parser::AtomContext* node) {
     return e;
   }
   Expr e{.kind = ExprKind::name, .span = span(node), .name = name(node->first)};
+  e.operands.reserve(node->items.size());
   for (auto* item : node->items) e.operands.push_back(expr(item));
   if (first.kind == TokenKind::string) {
     e.kind = ExprKind::text;

@@ -195,6 +195,20 @@ TEST_CASE("`has` tells which members a device has, and a true `assert` changes n
   CHECK(m["n"] == 2);
 }
 
+TEST_CASE("what a call of a function makes may outlive the call") {
+  Machine m(plain_disk + R"(
+    var n = 0
+    fn tagged(k) = Disk(tag: twice(k))
+    fn twice(k) = 2 * k
+    fn width(unused) = len(hosts.disks) + unused
+    let total = width(twice(0))
+    let kind = tagged(twice(3))
+    part hosts[2] = Host(twice(1), disk: kind)
+    event e at 1 h { n = total + twice(twice(1)) + sum(hosts.disks.tag) })");
+  m.fire("e");
+  CHECK(m["n"] == 4 + 4 + 4 * 12);
+}
+
 TEST_CASE("a block needs only the members that its options use") {
   Machine m("import std.repair\n" + plain_disk +
             "part disks[2] = Disk() use r = Repair(disks, rebuild: 1 h)");
