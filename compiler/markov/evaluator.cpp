@@ -23,6 +23,12 @@ using model::Op;
 
 }  // namespace
 
+void Context::charge_records() {
+  constexpr size_t bytes_between_charges = 4'000'000;
+  if (record_bytes_to_charge > 0) budget.spend(bytes_between_charges);
+  record_bytes_to_charge = records.bytes() + bytes_between_charges;
+}
+
 void Context::charge_copy(const Branch& branch, size_t others) {
   constexpr size_t most_bytes = 500'000'000;
   const size_t bytes = 2 * sizeof(Branch) + sizeof(Row) * branch.world.rows.size();

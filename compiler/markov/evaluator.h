@@ -43,9 +43,12 @@ struct Context {
   bool at_time_zero = true;
   int event = 0;     // that is firing or starting its clock
   int64_t work = 0;  // not yet charged to the budget
+  size_t record_bytes_to_charge = 0;
 
   // For a copy of `branch` beside so many others. Throws Refused if they would not fit in memory.
   void charge_copy(const Branch& branch, size_t others);
+  // Each new record of a device with thousands of fields takes long, and one move can make many.
+  void charge_records();
   void charge() { budget.spend(static_cast<double>(std::exchange(work, 0))); }
   void count_visit() {
     work += 4;
@@ -73,6 +76,7 @@ class Evaluator {
   void set_field(Site site, int first, double to) {
     int32_t& record = branch_.world.rows[site.row].record;
     record = context_.records.with(record, first + site.offset, to);
+    if (context_.records.bytes() > context_.record_bytes_to_charge) context_.charge_records();
   }
 
   // Binds each site in turn. `visit` may set its fields, and returns false to stop.
