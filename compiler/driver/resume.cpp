@@ -15,6 +15,8 @@ namespace nines::driver {
 namespace {
 
 constexpr double seconds_between_saves = 30;
+// Missions saved by this version or a later one are sound. Raise it only to correct a wrong result.
+constexpr const char* version_of_missions = "0.1.0";
 
 std::string bindings_text(const std::vector<Binding>& bindings) {
   std::vector<std::string> parts;
@@ -32,7 +34,7 @@ std::vector<checkpoint::Fact> facts_of(const RunSettings& settings,
   for (const Study& study : studies) hashes.push_back(model_hash(study.jobs[0].model));
   std::vector<Binding> set = settings.load.settings;
   std::ranges::sort(set, {}, &Binding::name);
-  return {{"the version of Nines", version_number()},
+  return {{"the version of Nines", version_of_missions},
           {"the model's hash", report::joined(hashes)},
           {"--set", bindings_text(set)},
           {"--sweep", bindings_text(settings.sweeps)},
