@@ -131,6 +131,9 @@ int reporting_errors(const std::string& program, const std::function<int()>& wor
   } catch (const std::bad_alloc&) {
     say("out of memory");
     return exit_code::incomplete;
+  } catch (const OutOfMemory& error) {
+    say(error.what());
+    return exit_code::incomplete;
   } catch (const std::runtime_error& error) {
     say(error.what());
   } catch (const std::exception& error) {

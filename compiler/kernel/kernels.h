@@ -5,6 +5,7 @@
 
 #include "compiler/kernel/simulate.h"
 #include "runtime/simulate/machine/frame.h"
+#include "runtime/simulate/machine/stop.h"
 
 namespace nines::kernel {
 
@@ -14,8 +15,8 @@ class Kernels {
   virtual ~Kernels() = default;
 
   simulate::Cpu cpu() const { return cpu_; }
-  // The code for this LLVM assembly, good while this object lives.
-  virtual simulate::Entry entry(const std::string& assembly) = 0;
+  // The code for this LLVM assembly, good while this object lives. May throw Stopped.
+  virtual simulate::Entry entry(const std::string& assembly, const simulate::Stop& stop) = 0;
 
  private:
   simulate::Cpu cpu_;

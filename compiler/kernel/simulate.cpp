@@ -42,9 +42,10 @@ class Compilation {
   simulate::Study study() {
     const Plan& plain = plan(Sampling::plain);
     const bool timescales = std::ranges::any_of(model_.queries, needs_timescales);
-    return {questions_of(plain, model_.queries.size()),
-            timescales ? timescales_of(plain.model) : simulate::Timescales{},
-            [this](Sampling sampling) { return kernel(sampling); }};
+    return {
+        questions_of(plain, model_.queries.size()),
+        timescales ? timescales_of(plain.model) : simulate::Timescales{},
+        [this](Sampling sampling, const simulate::Stop& stop) { return kernel(sampling, stop); }};
   }
 
   [[noreturn]] void blame(const simulate::Fault& fault) {
@@ -53,9 +54,9 @@ class Compilation {
   }
 
  private:
-  simulate::Kernel kernel(Sampling sampling) {
+  simulate::Kernel kernel(Sampling sampling, const simulate::Stop& stop) {
     simulate::Entry& entry = entries_[static_cast<int>(sampling)];
-    if (!entry) entry = kernels_.entry(emit(plan(sampling)));
+    if (!entry) entry = kernels_.entry(emit(plan(sampling)), stop);
     return {&plan(sampling).program, entry};
   }
 

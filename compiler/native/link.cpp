@@ -178,12 +178,17 @@ void check_linker(bool mpi) {
 std::string link(const Survey& survey, int threads) {
   const Scratch scratch;
   Words objects(survey.kernels.size());
-  driver::for_each_index(objects.size(), threads, [&](size_t i) {
-    if (driver::interrupted()) throw UserError("interrupted");
-    const auto& [assembly, cpu] = survey.kernels[i];
-    objects[i] =
-        scratch.write(kernel_name(i) + ".o", kernel::compile_object(assembly, cpu, kernel_name(i)));
-  });
+  const simulate::Stop stop{.interrupted = &driver::interrupted()};
+  try {
+    driver::for_each_index(objects.size(), threads, [&](size_t i) {
+      stop.check();
+      const auto& [assembly, cpu] = survey.kernels[i];
+      objects[i] = scratch.write(kernel_name(i) + ".o",
+                                 kernel::compile_object(assembly, cpu, kernel_name(i), stop));
+    });
+  } catch (const simulate::Stopped&) {
+    throw UserError("interrupted");
+  }
 
   Words words = compiler(survey.manifest.recipe.mpi);
   const auto add = [&](const Words& more) { words.insert(words.end(), more.begin(), more.end()); };

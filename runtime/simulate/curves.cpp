@@ -43,12 +43,13 @@ std::vector<std::vector<Estimate>> estimate_curves(std::span<const CurveRequest>
   if (requests.empty()) return curves;
   const Task task = task_of(requests);
   Method method;
+  Totals totals;
   try {
     method = sampler.choose(task, curve_precision);
+    totals = sample_curves(task, method, sampler);
   } catch (const Stopped&) {
     return curves;
   }
-  const Totals totals = sample_curves(task, method, sampler);
   if (totals.missions == 0) return curves;
   const auto missions = static_cast<double>(totals.missions);
   const Column* steps = totals.columns.data() + 1;

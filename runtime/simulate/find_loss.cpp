@@ -19,10 +19,10 @@ std::vector<Happening> find_loss(const Study& study, const Options& options) {
   arm(stop, options);
   double horizon = 0;
   for (const Question& question : study.questions) horizon = std::max(horizon, question.time);
-  const Kernel kernel = study.kernel(Sampling::rare);
   const Aim aim{.first_only = true};
   Task task = task_for({{aim}}, end_of_instant(horizon > 0 ? horizon : default_horizon));
   try {
+    const Kernel kernel = study.kernel(Sampling::rare, stop);
     for (int attempt = 0; attempt <= longer_horizons; ++attempt, task.horizon *= 10) {
       QueueMachine machine(kernel, stop);
       const uint64_t seed = derive_seed(options.seed, attempt);

@@ -61,7 +61,7 @@ void arm(Stop& stop, const Options& options) {
 }
 
 Kernel Sampler::kernel(const Method& method) const {
-  return study_.kernel(method.guide ? Sampling::rare : Sampling::plain);
+  return study_.kernel(method.guide ? Sampling::rare : Sampling::plain, stop_);
 }
 
 int64_t Sampler::fewest_missions(const Method& method) const {
@@ -105,8 +105,8 @@ Totals Sampler::run_until(const Task& task, const Method& method, double budget,
 }
 
 std::optional<Sampler::Trial> Sampler::pilot(const Task& task) {
-  std::optional<Pilot> found =
-      run_pilot(study_.kernel(Sampling::rare), task, task.tallies[0].aim, next_seed(), stop_);
+  std::optional<Pilot> found = run_pilot(study_.kernel(Sampling::rare, stop_), task,
+                                         task.tallies[0].aim, next_seed(), stop_);
   if (!found) return std::nullopt;
   const Method method{std::make_shared<Guide>(std::move(found->guide)), found->doubt};
   return Trial{method, std::move(found->trial)};

@@ -53,9 +53,10 @@ class Conductor {
     std::string ending;
     try {
       for (review(); std::ranges::count(wanted_, true) > 0; review()) take_a_turn();
-    } catch (const Stopped&) {
+    } catch (const Stopped& stopped) {
       const bool interrupted = stop_.interrupted && *stop_.interrupted;
       ending = interrupted ? "interrupted" : "the time limit came";
+      if (stopped.while_compiling) ending += ", while a very large kernel was being compiled,";
       review();
     }
     Outcome outcome{.estimates = estimates(), .missions = missions()};

@@ -16,8 +16,8 @@ enum class Sampling { plain, rare };
 struct Study {
   std::vector<Question> questions;
   Timescales timescales;
-  // Compiles it when first asked. The one for rare sampling is a queue kernel.
-  std::function<Kernel(Sampling)> kernel;
+  // Compiles it when first asked, and may throw Stopped. For rare sampling it is a queue kernel.
+  std::function<Kernel(Sampling, const Stop&)> kernel;
 };
 
 // Throws Fault. Everything that it decides follows from the seed, and none of it from a clock,

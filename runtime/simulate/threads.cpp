@@ -5,6 +5,7 @@
 #include <thread>
 #include <variant>
 
+#include "runtime/simulate/machine/memory.h"
 #include "runtime/simulate/rare/branching.h"
 
 namespace nines::simulate {
@@ -77,6 +78,8 @@ Totals Threads::resume(const Batch& batch, Totals totals, const Advance& on_adva
 
 void Threads::run_blocks(const Batch& batch, int64_t first, int64_t end,
                          const std::function<void(Totals&&)>& deliver) {
+  // Half of the memory is left for the other kernel, and for all else.
+  const int64_t room = machines_that_fit(*batch.kernel.program, batch.guide != nullptr) / 2;
   Sequencer sequencer(first, end, deliver);
   const auto work = [&](Machines& machines) {
     while (const std::optional<int64_t> number = sequencer.take()) {
@@ -91,7 +94,7 @@ void Threads::run_blocks(const Batch& batch, int64_t first, int64_t end,
   };
   {
     std::vector<std::jthread> helpers;
-    for (int64_t i = 1; i < std::min(std::ssize(workers_), end - first); ++i) {
+    for (int64_t i = 1; i < std::min({std::ssize(workers_), end - first, room}); ++i) {
       try {
         helpers.emplace_back(work, std::ref(workers_[i]));
       } catch (const std::system_error&) {

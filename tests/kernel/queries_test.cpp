@@ -130,6 +130,32 @@ TEST_CASE("a time limit stops one endless mission") {
   }
 }
 
+TEST_CASE("a mission may have more losses than are kept in a list") {
+  const model::Model model = model_of(R"(
+      var sure = true
+      event luck at 0 h { sure = chance(0.5) }
+      event hit every 1 h { if sure { lose amount 2 B } }
+      measure early = losses(1000 h)
+      measure bytes = data_lost(200000 h))");
+  for (const Variant& variant : variants()) {
+    int64_t logged = 0;
+    const simulate::Outcome outcome =
+        kernel::run(model, shared_kernels(variant.cpu),
+                    {.missions = 6,
+                     .rare_sampling = false,
+                     .disabled_passes = variant.disabled_passes,
+                     .curves = {{.kind = QueryKind::losses, .times = {1000, 70'000, 150'000}}},
+                     .on_loss = [&](const simulate::Loss&) { ++logged; }});
+    const double share = outcome.estimates[0].value / 1000;
+    REQUIRE(share > 0);
+    CHECK(outcome.estimates[1].value == Approx(400'000 * share));
+    CHECK(logged == std::lround(6 * 1000 * share));
+    const std::vector<Estimate>& curve = outcome.curves.at(0);
+    CHECK(curve.at(2).value == Approx(150 * curve.at(0).value));
+    CHECK(curve.at(1).high == Approx(70 * curve.at(0).high));
+  }
+}
+
 TEST_CASE("the weights in the loss log add up to the estimate") {
   const bool is_rare = GENERATE(false, true);
   const model::Model model =

@@ -9,9 +9,11 @@
 
 #include <memory>
 #include <mutex>
+#include <shared_mutex>
 #include <stdexcept>
 
 #include "compiler/kernel/emit/emit.h"
+#include "compiler/kernel/jit/child.h"
 
 namespace nines::kernel {
 namespace {
@@ -20,6 +22,10 @@ namespace {
 constexpr const char* passes =
     "function(sroa,early-cse),cgscc(inline),function(instsimplify,simplifycfg,early-cse,loop-mssa("
     "licm))";
+
+// In bytes: about half a second's work. LLVM cannot be stopped, and aborts if memory runs out, so
+// more is compiled by a child process.
+constexpr size_t quick_assembly = 500'000;
 
 template <auto dispose>
 struct Disposer {
@@ -47,11 +53,6 @@ const char* processor_for([[maybe_unused]] simulate::Cpu cpu) {
 }
 
 Owned<LLVMTargetMachineRef, LLVMDisposeTargetMachine> machine_for(simulate::Cpu cpu) {
-  static std::once_flag once;
-  std::call_once(once, [] {
-    LLVMInitializeNativeTarget();
-    LLVMInitializeNativeAsmPrinter();
-  });
   const Owned<char*, LLVMDisposeMessage> triple(LLVMGetDefaultTargetTriple());
   LLVMTargetRef target = nullptr;
   char* message = nullptr;
@@ -73,10 +74,7 @@ Owned<LLVMModuleRef, LLVMDisposeModule> parse(const std::string& assembly, LLVMC
   return module;
 }
 
-}  // namespace
-
-std::string compile_object(const std::string& assembly, simulate::Cpu cpu,
-                           const std::string& name) {
+std::string compile_here(const std::string& assembly, simulate::Cpu cpu, const std::string& name) {
   const auto machine = machine_for(cpu);
   const Owned<LLVMContextRef, LLVMContextDispose> context(LLVMContextCreate());
   const auto module = parse(assembly, context.get());
@@ -100,6 +98,28 @@ std::string compile_object(const std::string& assembly, simulate::Cpu cpu,
     give_up(message);
   const Owned<LLVMMemoryBufferRef, LLVMDisposeMemoryBuffer> object(code);
   return {LLVMGetBufferStart(code), LLVMGetBufferSize(code)};
+}
+
+}  // namespace
+
+std::string compile_object(const std::string& assembly, simulate::Cpu cpu, const std::string& name,
+                           const simulate::Stop& stop) {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    LLVMInitializeNativeTarget();
+    LLVMInitializeNativeAsmPrinter();
+  });
+  // A child must not inherit one of LLVM's locks from another thread.
+  static std::shared_mutex llvm_in_use;
+  const auto compile = [&] { return compile_here(assembly, cpu, name); };
+  if (assembly.size() < quick_assembly) {
+    const std::shared_lock lock(llvm_in_use);
+    return compile();
+  }
+  std::unique_lock lock(llvm_in_use);
+  Child child(compile);
+  lock.unlock();
+  return child.result(stop);
 }
 
 }  // namespace nines::kernel

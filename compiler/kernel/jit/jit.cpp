@@ -30,16 +30,17 @@ class JitKernels final : public Kernels {
     if (jit_) LLVMConsumeError(LLVMOrcDisposeLLJIT(jit_));
   }
 
-  simulate::Entry entry(const std::string& assembly) override {
+  simulate::Entry entry(const std::string& assembly, const simulate::Stop& stop) override {
     const std::scoped_lock lock(mutex_);
     simulate::Entry& known = entries_[assembly];
-    if (!known) known = load(assembly, fmt::format("nines_kernel_{}", entries_.size()));
+    if (!known) known = load(assembly, fmt::format("nines_kernel_{}", entries_.size()), stop);
     return known;
   }
 
  private:
-  simulate::Entry load(const std::string& assembly, const std::string& name) {
-    const std::string object = compile_object(assembly, cpu(), name);
+  simulate::Entry load(const std::string& assembly, const std::string& name,
+                       const simulate::Stop& stop) {
+    const std::string object = compile_object(assembly, cpu(), name, stop);
     if (!jit_) expect_success(LLVMOrcCreateLLJIT(&jit_, nullptr));
     LLVMMemoryBufferRef bytes =
         LLVMCreateMemoryBufferWithMemoryRangeCopy(object.data(), object.size(), name.c_str());

@@ -42,7 +42,7 @@ class BuiltIn::Lookup final : public kernel::Kernels {
   Lookup(const BuiltIn& owner, const model::Model& model, Cpu cpu)
       : Kernels(cpu), owner_(owner), model_(model) {}
 
-  simulate::Entry entry(const std::string& assembly) override {
+  simulate::Entry entry(const std::string& assembly, const simulate::Stop& /*stop*/) override {
     const auto found = owner_.entries_.find(kernel_key(assembly, cpu()));
     if (found == owner_.entries_.end()) owner_.refuse(model_, cpu());
     return found->second;

@@ -7,29 +7,44 @@
 namespace nines::simulate {
 namespace {
 
-void tally_window(const Tally& tally, std::span<const Loss> mission, Column& column) {
-  double value = 0;
-  for (const Loss& loss : mission) {
+constexpr size_t most_listed = 1 << 16;
+
+// Adds to `value`.
+double window_value(const Tally& tally, std::span<const Loss> losses, double value = 0) {
+  for (const Loss& loss : losses) {
     if (tally.adds_natural_time && loss.cause == natural_loss) value += loss.time;
     if (loss.time <= tally.from || loss.time > tally.to) continue;
     value += tally.aim.worth(loss) * (tally.level + tally.slope * loss.time);
   }
-  column.add(value);
+  return value;
 }
 
-void tally_curve(const Tally& tally, std::span<const Loss> mission, Column* columns) {
-  double before = 0;
-  for (const Loss& loss : mission) {
+// Gives the place among the times, and the worth, of each loss that counts.
+template <typename Visitor>
+void visit_curve(const Tally& tally, std::span<const Loss> losses, Visitor visitor) {
+  for (const Loss& loss : losses) {
     const double worth = tally.aim.worth(loss);
     if (worth == 0 || loss.time > tally.times.back()) continue;
-    Column& column =
-        columns[std::ranges::lower_bound(tally.times, loss.time) - tally.times.begin()];
+    visitor(std::ranges::lower_bound(tally.times, loss.time) - tally.times.begin(), worth);
+  }
+}
+
+// A mission's losses are in `spilled` if there is one, and otherwise in order of time.
+void tally_curve(const Tally& tally, std::span<const Loss> losses, const double* spilled,
+                 Column* columns) {
+  double before = 0;
+  const auto step = [&](size_t place, double worth) {
+    Column& column = columns[place];
     column.sum += worth;
     column.squares += worth * (2 * before + worth);
     column.hits += before == 0;
     before += worth;
     column.largest = std::max(column.largest, before);
+  };
+  for (size_t place = 0; spilled && place < tally.times.size(); ++place) {
+    if (spilled[place] != 0) step(place, spilled[place]);
   }
+  visit_curve(tally, losses, step);
 }
 
 }  // namespace
@@ -64,8 +79,9 @@ Recorder::Recorder(const Task& task, int lanes) : task_(task), open_(lanes), las
 }
 
 void Recorder::add(int lane, const Loss& loss) {
-  std::vector<Loss>& open = open_[lane];
-  if (!open.empty() && open.back().mission != loss.mission) close(open);
+  std::vector<Loss>& open = open_[lane].losses;
+  if (!open.empty() && open.back().mission != loss.mission) close(open_[lane]);
+  if (open.size() == most_listed) spill(open_[lane]);
   open.push_back(loss);
   if (loss.cause >= 0) last_lost_[lane] = loss.mission;
   if (loss.cause == down_time)
@@ -80,30 +96,53 @@ void Recorder::observe(std::span<const double> observers) {
   }
 }
 
-void Recorder::close(std::vector<Loss>& mission) {
-  if (mission.empty()) return;
-  // Weighted copies of a mission report out of order.
-  if (!std::ranges::is_sorted(mission, {}, &Loss::time)) {
-    std::ranges::stable_sort(mission, {}, &Loss::time);
-  }
-  Column* column = totals_.columns.data();
+void Recorder::spill(Open& mission) {
+  mission.spilled.resize(totals_.columns.size());
+  double* value = mission.spilled.data();
   for (const Tally& tally : task_.tallies) {
-    if (!tally.times.empty()) {
-      tally_curve(tally, mission, column);
-    } else if (tally.observer < 0) {
-      tally_window(tally, mission, *column);
+    if (tally.times.empty()) {
+      *value = window_value(tally, mission.losses, *value);
+    } else {
+      visit_curve(tally, mission.losses,
+                  [&](size_t place, double worth) { value[place] += worth; });
     }
-    column += tally.columns();
+    value += tally.columns();
   }
+  clear(mission.losses);
+}
+
+void Recorder::close(Open& mission) {
+  std::vector<Loss>& losses = mission.losses;
+  if (losses.empty()) return;
+  // Weighted copies of a mission report out of order.
+  if (!std::ranges::is_sorted(losses, {}, &Loss::time)) {
+    std::ranges::stable_sort(losses, {}, &Loss::time);
+  }
+  if (!mission.spilled.empty()) spill(mission);
+  size_t first = 0;
+  for (const Tally& tally : task_.tallies) {
+    const double* spilled = mission.spilled.empty() ? nullptr : &mission.spilled[first];
+    if (!tally.times.empty()) {
+      tally_curve(tally, losses, spilled, &totals_.columns[first]);
+    } else if (tally.observer < 0) {
+      totals_.columns[first].add(spilled ? *spilled : window_value(tally, losses));
+    }
+    first += tally.columns();
+  }
+  mission.spilled.clear();
+  clear(losses);
+}
+
+void Recorder::clear(std::vector<Loss>& losses) {
   if (task_.logs_losses) {
-    std::ranges::copy_if(mission, std::back_inserter(totals_.losses),
+    std::ranges::copy_if(losses, std::back_inserter(totals_.losses),
                          [](const Loss& loss) { return loss.cause >= 0; });
   }
-  mission.clear();
+  losses.clear();
 }
 
 Totals Recorder::finish(int64_t missions, int64_t steps) {
-  for (std::vector<Loss>& mission : open_) close(mission);
+  for (Open& mission : open_) close(mission);
   std::ranges::stable_sort(totals_.losses, {}, &Loss::mission);
   totals_.missions = missions;
   totals_.steps = steps;

@@ -89,10 +89,18 @@ class Recorder {
   Totals finish(int64_t missions, int64_t steps);
 
  private:
-  void close(std::vector<Loss>& mission);
+  // A mission that is under way.
+  struct Open {
+    std::vector<Loss> losses;
+    std::vector<double> spilled;  // each column's share of earlier ones, if they grew too many
+  };
+
+  void spill(Open& mission);
+  void close(Open& mission);
+  void clear(std::vector<Loss>& losses);
 
   const Task& task_;
-  std::vector<std::vector<Loss>> open_;
+  std::vector<Open> open_;
   std::vector<int64_t> last_lost_;
   Totals totals_;
 };

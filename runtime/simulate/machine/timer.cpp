@@ -11,6 +11,10 @@ namespace {
 constexpr double any_finite_key = std::numeric_limits<double>::max();
 constexpr int most_rejections = 24;
 
+bool needs_records(const Clock& clock, bool will_branch) {
+  return will_branch || clock.own_speed || clock.shows_progress || clock.timing == Timing::cycle;
+}
+
 }  // namespace
 
 Timer::Timer(const Supply& supply, const Clock& clock, int id)
@@ -26,10 +30,7 @@ Timer::Timer(const Supply& supply, const Clock& clock, int id)
       firsts_(supply.program, clock, supply.streams, supply.random),
       supply_(&supply),
       trail_(&supply.trail),
-      random_(&supply.random),
-      // Pages that are never touched cost no memory.
-      records_(static_cast<Record*>(std::calloc(clock.count + 1, sizeof(Record))), &std::free) {
-  if (!records_) throw std::bad_alloc();
+      random_(&supply.random) {
   for (int number : clock.laws) {
     const Law& law = supply.program.laws[number];
     Stream& stream = supply.streams[number];
@@ -39,6 +40,12 @@ Timer::Timer(const Supply& supply, const Clock& clock, int id)
   numbers_ = std::make_unique_for_overwrite<double[]>(clock.count * most_numbers_ + 1);
 }
 
+int64_t Timer::bytes_for(const Clock& clock, bool will_branch) {
+  const size_t each =
+      sizeof(ClockQueue::Entry) + (needs_records(clock, will_branch) ? sizeof(Record) : 0);
+  return clock.count * static_cast<int64_t>(each);
+}
+
 void Timer::list_arrays(std::vector<Array>& arrays) const {
   arrays.push_back({supply_->state + clock.running, sizeof(int32_t)});
   if (keeps_records_)
@@ -46,7 +53,12 @@ void Timer::list_arrays(std::vector<Array>& arrays) const {
 }
 
 void Timer::reset(double horizon, bool will_branch) {
-  keeps_records_ = will_branch || clock.own_speed || clock.shows_progress;
+  keeps_records_ = needs_records(clock, will_branch);
+  if (keeps_records_ && !records_) {
+    // Pages that are never touched cost no memory.
+    records_.reset(static_cast<Record*>(std::calloc(clock.count + 1, sizeof(Record))));
+    if (!records_) throw std::bad_alloc();
+  }
   last_key_ = clock.shared_speed ? any_finite_key : horizon;
   pace_ = {};
   queue.size = 0;

@@ -52,6 +52,8 @@ class Timer {
   };
 
   Timer(const Supply& supply, const Clock& clock, int id);
+  // The addresses that one takes, used or not.
+  static int64_t bytes_for(const Clock& clock, bool will_branch);
 
   // In a farm these are far out of the cache, but it is known ahead which member will fail.
   void fetch_ahead(std::vector<Array> arrays) { member_arrays_ = std::move(arrays); }
@@ -218,7 +220,7 @@ class Timer {
   double first_speed_ = 1;
   bool runs_from_start_ = false;
   int64_t most_numbers_ = 0;
-  std::unique_ptr<Record[], decltype(&std::free)> records_;
+  std::unique_ptr<Record[], decltype(&std::free)> records_{nullptr, &std::free};
   std::unique_ptr<double[]> numbers_;
 };
 

@@ -11,21 +11,24 @@ namespace nines::simulate {
 class Trail {
  public:
   // Changes are logged from here until the matching `undo`.
-  size_t branch() {
+  void branch() {
+    marks_.push_back(size_);
     ++depth_;
-    return size_;
   }
 
-  void undo(size_t mark) {
-    while (size_ > mark) {
+  void undo() {
+    for (const size_t mark = marks_.back(); size_ > mark;) {
       const Change& change = changes_[--size_];
       std::memcpy(change.word, &change.before, sizeof change.before);
     }
+    marks_.pop_back();
     --depth_;
   }
 
-  void clear() { size_ = depth_ = 0; }
-  size_t size() const { return size_; }
+  void clear() {
+    marks_.clear();
+    size_ = depth_ = 0;
+  }
   int depth() const { return depth_; }
 
   // Logs the whole aligned words around the object, so they must be ours too.
@@ -35,7 +38,7 @@ class Trail {
       return;
     constexpr size_t words = (sizeof(T) + 7) / 8;
     if (size_ + words > changes_.size()) [[unlikely]]
-      changes_.resize(2 * (size_ + words));
+      make_room(words);
     auto* word = reinterpret_cast<char*>(&object);
     word -= reinterpret_cast<uintptr_t>(word) % 8;
     for (size_t i = 0; i < words; ++i, word += 8) {
@@ -57,7 +60,10 @@ class Trail {
     uint64_t before;
   };
 
+  void make_room(size_t words);
+
   std::vector<Change> changes_;
+  std::vector<size_t> marks_;  // where each copy's changes begin
   size_t size_ = 0;
   int depth_ = 0;
 };

@@ -203,13 +203,13 @@ void Branching::make_twins(const Particle& particle, double twins, const Next& n
 }
 
 void Branching::branch(Particle copy, const Next& next, Census::Edge* edge) {
-  const size_t mark = machine_.trail().branch();
+  machine_.trail().branch();
   const size_t history = history_.size();
   for (int clock = 0; clock < std::ssize(neighbours_); ++clock)
     machine_.timer(clock).redraw(next.time);
   move(copy, next, edge);
   follow(copy);
-  machine_.trail().undo(mark);
+  machine_.trail().undo();
   edge_ = nullptr;
   moving_ = nullptr;
   if (!history_is_complete_) history_.resize(history);

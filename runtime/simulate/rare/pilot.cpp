@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "runtime/simulate/machine/memory.h"
 #include "runtime/simulate/rare/branching.h"
 #include "runtime/simulate/rare/flows.h"
 
@@ -171,6 +172,7 @@ class Scout {
 
 std::optional<Pilot> run_pilot(const Kernel& kernel, const Task& task, const Aim& aim,
                                uint64_t seed, const Stop& stop) {
+  machines_that_fit(*kernel.program, true);
   return Scout(kernel, task, aim, seed, stop).run();
 }
 

@@ -1,0 +1,62 @@
+#include "runtime/simulate/machine/memory.h"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+#include <sys/sysinfo.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "runtime/report/user_error.h"
+#include "runtime/simulate/machine/timer.h"
+
+namespace nines::simulate {
+namespace {
+
+// A container's limit, which is a word if there is none.
+double group_limit() {
+  for (const char* path :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+    if (double bytes = 0; std::ifstream(path) >> bytes) return bytes;
+  }
+  return infinity;
+}
+
+double memory_limit() {
+  struct sysinfo machine{};
+  if (sysinfo(&machine) != 0) return infinity;
+  return std::min(static_cast<double>(machine.totalram + machine.totalswap) * machine.mem_unit,
+                  group_limit());
+}
+
+double address_limit() {
+  rlimit limit{};
+  const bool has_limit = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+  return has_limit ? static_cast<double>(limit.rlim_cur) : infinity;
+}
+
+int64_t fitting(int64_t bytes, double limit) {
+  const auto each = static_cast<double>(bytes + 1);
+  if (each <= limit) return static_cast<int64_t>(std::min(limit / each, 1e9));
+  throw OutOfMemory(fmt::format(
+      "simulating this model takes {:.3g} GB, and there is only {:.3g} GB\nhelp: model fewer "
+      "devices, or give each fewer variables and events",
+      each / 1e9, limit / 1e9));
+}
+
+}  // namespace
+
+int64_t machines_that_fit(const Program& program, bool will_branch) {
+  static const double memory = memory_limit();
+  static const double addresses = address_limit();
+  // The state is kept a second time as missions start it. Lists are mostly left untouched.
+  int64_t touched = 2 * program.mission_bytes;
+  int64_t reserved = program.mission_bytes + program.state_bytes;
+  for (const Clock& clock : program.clocks) {
+    touched += clock.count * int64_t{sizeof(int32_t) + 1};  // its agenda
+    reserved += Timer::bytes_for(clock, will_branch);
+  }
+  return std::min(fitting(touched, memory), fitting(reserved, addresses));
+}
+
+}  // namespace nines::simulate

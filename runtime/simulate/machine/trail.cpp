@@ -1,0 +1,33 @@
+#include "runtime/simulate/machine/trail.h"
+
+#include <algorithm>
+#include <span>
+#include <unordered_set>
+
+namespace nines::simulate {
+namespace {
+
+constexpr size_t worth_thinning = 1 << 18;
+
+}  // namespace
+
+// Only a copy's first change of a word is needed, so even an endless one fills no more than the
+// state.
+void Trail::make_room(size_t words) {
+  if (size_ >= worth_thinning) {
+    Change* const all = changes_.data();
+    Change* kept = all;
+    for (size_t i = 0; i < marks_.size(); ++i) {
+      const std::span own(all + marks_[i], all + (i + 1 < marks_.size() ? marks_[i + 1] : size_));
+      marks_[i] = kept - all;
+      std::unordered_set<const char*> seen;
+      for (const Change& change : own) {
+        if (seen.insert(change.word).second) *kept++ = change;
+      }
+    }
+    size_ = kept - all;
+  }
+  changes_.resize(std::max(changes_.size(), 2 * (size_ + words)));
+}
+
+}  // namespace nines::simulate
