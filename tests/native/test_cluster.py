@@ -39,7 +39,7 @@ class Cluster(SimulatorTest):
     def test_other_ranks_do_work(self):
         """Rank 1 sends at least 72 bytes for each block that it runs, and a few hundred otherwise."""
         watch = ["--mca", "pml", "ob1,monitoring", "--mca", "pml_monitoring_enable", "2", "--mca", "pml_monitoring_enable_output", "3"]
-        self.call("mpirun", *watch, "--mca", "pml_monitoring_filename", "sent", "-n", 2, self.sim, "--missions", "5e5", "--sampling", "plain")
+        self.call("mpirun", *watch, "--mca", "pml_monitoring_filename", "sent", "-n", 2, self.sim, "--missions", "5e6", "--sampling", "plain")
         row = next(line.split() for line in self.read("sent.1.prof").splitlines() if line.startswith("E"))
         self.assertGreater(int(row[3]), 2000)
 
