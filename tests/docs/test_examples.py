@@ -6,6 +6,9 @@ commands and imports on its page can use that file.
 Every `$ nines ...` line in a ```console block is run by bash, in the order of its page, in a new git
 repository that holds examples/, stdlib/ and tests/models/. So are the `$` lines that start with one of
 PROGRAMS or with `./`, but for ./dev. A line exits with 0, or with N if it ends in `# exit N`.
+
+The lines shown under a command must be among those that it prints, in order. Simulated digits are those
+of AVX-512, so on another processor only the words are compared.
 """
 
 import os
@@ -17,6 +20,7 @@ from pathlib import Path
 from command import NINES, ROOT, CommandTest
 
 PROGRAMS = ("nines", "sed", "cp", "cat", "head", "cd", "mpirun")
+HAS_AVX512 = "avx512dq" in Path("/proc/cpuinfo").read_text()
 
 
 def blocks(page):
@@ -24,8 +28,15 @@ def blocks(page):
 
 
 def commands(block):
-    lines = re.findall(r"^\$ (.*)", block.replace("\\\n", " "), re.MULTILINE)
-    return [line for line in lines if line.split()[0] in PROGRAMS or re.match(r"\./(?!dev\b)", line)]
+    """Each with the output that is shown."""
+    found = [part.split("\n", 1) for part in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]]
+    return [(line, shown) for line, shown in found if line.split()[0] in PROGRAMS or re.match(r"\./(?!dev\b)", line)]
+
+
+def comparable(output):
+    if not HAS_AVX512:
+        output = re.sub(r"\[?\d[\d.,e+-]*|avx\w+|baseline", "#", output)
+    return [line.split() for line in output.splitlines() if line.strip()]
 
 
 class Examples(CommandTest):
@@ -48,12 +59,14 @@ class Examples(CommandTest):
         }
         self.shell("git init -q && git add . && git -c user.name=test -c user.email=test@example.invalid commit -qm First")
 
-    def shell(self, line):
+    def shell(self, line, shown=""):
         if line.startswith("cd "):
             self.here = self.here / line[3:]
             return
         code = re.search(r"# exit (\d+)", line)
-        self.call("bash", "-c", line, code=int(code[1]) if code else 0, cwd=self.here, env=self.environment)
+        done = self.call("bash", "-c", line, code=int(code[1]) if code else 0, cwd=self.here, env=self.environment)
+        printed = iter(comparable(done.stdout + done.stderr))
+        self.assertTrue(all(words in printed for words in comparable(shown)), f"it prints\n{done.stdout}{done.stderr}not\n{shown}")
 
     def check_page(self, page):
         for language, text in blocks(page):
@@ -61,9 +74,9 @@ class Examples(CommandTest):
                 named = re.match(r"# (\S+\.nines)\b", text)
                 with self.subTest(text):
                     self.nines("check", self.write(named[1] if named else "block.nines", text))
-            for line in commands(text) if language == "console" else []:
+            for line, shown in commands(text) if language == "console" else []:
                 with self.subTest(line):
-                    self.shell(line)
+                    self.shell(line, shown)
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
