@@ -133,6 +133,10 @@ Value equality(Context& c, bool wanted, const Operand& a, const Operand& b, cons
 
 Scalar power(const Operand& base, const Operand& exponent, const Place& place) {
   Scalar result = as_number(base, "`^`");
+  if (is_number(exponent.value) && std::get<Scalar>(exponent.value).dimension == time_dimension) {
+    mismatch(exponent, "an exponent", describe(plain_dimension),
+             "a unit binds tighter than `^`: for a million hours write `1e6 h`");
+  }
   Expr times = as_quantity(exponent, plain_dimension, "an exponent");
   if (result.dimension != plain_dimension) {
     double k = as_constant(times, exponent.place, "the exponent of a quantity with a unit");

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "compiler/model/names.h"
 
 namespace nines::model {
@@ -60,6 +62,7 @@ std::string population_path(const Model& model, int population) {
 }
 
 std::string quantity_text(double value, Dimension dimension) {
+  if (std::isnan(value)) return "undefined";
   std::string text = fmt::format("{:.15g}", value);
   const char* joint = " ";
   for (auto [unit, power] : {std::pair{"B", dimension.data}, std::pair{"h", dimension.time}}) {

@@ -43,6 +43,13 @@ std::string stray_name(std::string_view text) {
   return text == "\uFFFD" ? "a byte that is not text" : fmt::format("`{}`", text);
 }
 
+const char* stray_help(std::string_view text) {
+  if (text == "?") return "write `if condition then a else b`";
+  const bool is_raised =
+      text.size() > 1 && std::string_view("⁰¹²³⁴⁵⁶⁷⁸⁹⁻").find(text) != std::string_view::npos;
+  return is_raised ? "write a power as `10 ^ 6`, or a number as `1e6`" : "";
+}
+
 Diagnostic foreign(const Place& place, const Token& token) {
   switch (token.kind) {
     case TokenKind::foreign_operator:
@@ -54,7 +61,7 @@ Diagnostic foreign(const Place& place, const Token& token) {
       return {place, "this string does not end on its line", "close it with `\"`"};
     default:
       return {place, fmt::format("{} has no meaning here", stray_name(token.text)),
-              token.text == "?" ? "write `if condition then a else b`" : ""};
+              stray_help(token.text)};
   }
 }
 

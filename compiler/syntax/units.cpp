@@ -71,6 +71,8 @@ std::vector<std::string> unit_names() {
 
 std::string unit_advice(std::string_view name) {
   std::string lower = lower_case(name);
+  if (name == "M" || lower == "k" || name == "G" || lower == "million")
+    return "write a large number as `2e6` or `2_000_000`, and then its unit";
   if (lower == "m") return "write `min` for minutes or `months` for months";
   for (const auto& [symbol, unit] : symbols) {
     std::string plain = lower_case(symbol);
