@@ -63,25 +63,29 @@ class QueueMachine final : public Machine {
     double amount = 0;    // its own speed, or its period
   };
 
-  // Services come in kinds, so that the commonest ask no questions: plain (with a NoTrail, or
-  // Steady), watched (with the Trail), and those that prime.
-  template <typename Log>
-  void serve();
-  template <typename Log>
-  void launch(Log& log, Timer& timer, int64_t member, int64_t choice, const double* numbers);
-  template <typename Log>
-  Log& log();
-  void launch_open(Timer& timer, int64_t member, int64_t choice, const double* numbers);
-  void prime();
-  std::vector<Timer::Array> arrays_like(const Clock& clock) const;
   // Simple if it has no immediate events, and nothing is measured as time passes.
   template <bool is_simple>
   void run_mission();
   void count_step(Next& next);
   void note_standstill(int clock);
 
+  // queue_start.cpp
+  void prime();
   void prime_start(int64_t clock, int64_t member, int64_t choice, const double* numbers);
   void prime_tick(int64_t clock, int64_t member, double period);
+  std::vector<Timer::Array> arrays_like(const Clock& clock) const;
+
+  // queue_services.cpp. They come in kinds, so that the commonest ask no questions: plain (with a
+  // NoTrail, or Steady) and watched (with the Trail).
+  void serve(bool watched);
+  template <typename Log>
+  void serve_with();
+  template <typename Log>
+  Log& log();
+  template <typename Log>
+  void launch(Log& log, Timer& timer, int64_t member, int64_t choice, const double* numbers);
+  void launch_open(Timer& timer, int64_t member, int64_t choice, const double* numbers);
+  void start_again(const FirstStart& first);
   void on_lose(int64_t cause, int64_t lanes, const double* amounts);
   void on_changing(int64_t slot, int64_t member, double from, double to);
   template <typename Log>
