@@ -104,7 +104,7 @@ def microseconds_a_mission(nines: str, model: Path, *flags: str) -> float:
 
 
 def shapes(nines: str) -> None:
-    passes = ["tables", "cycles", "cutoff", "lanes"]
+    passes = ["tables", "cycles", "cutoff", "lanes", "refill"]
     print(f"{'microseconds a mission':24}{'all':>8}" + "".join(f"{'-' + name:>10}" for name in passes))
     for model in sorted((HERE / "shapes").glob("*.nines")):
         costs = [microseconds_a_mission(nines, model, "--disable-pass", name) for name in passes]

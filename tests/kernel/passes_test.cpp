@@ -85,6 +85,17 @@ TEST_CASE("the other passes change no answer") {
   }
 }
 
+TEST_CASE("lanes that wait for each other give what refilled ones give") {
+  const model::Model model = model_of(R"(
+      var down = false
+      event fail when not down after weibull(shape: 0.6, scale: 20 h) { down = true }
+      event mend when down after 3 h { down = false  if chance(0.05) { lose } }
+      measure risk = loss_probability(400 h)
+      measure idle = average(down, 400 h))");
+  CHECK(kernel::emit_llvm(model, {}) != kernel::emit_llvm(model, {.disabled_passes = {"refill"}}));
+  for (const Variant& variant : variants()) check_without(model, "refill", 20'001, variant);
+}
+
 TEST_CASE("kept aggregates give what adding them up each time gives") {
   const model::Model model = model_of(farm_text);
   CHECK_THAT(explanation(model), Catch::Contains("event queue") && Catch::Contains("aggregates"));

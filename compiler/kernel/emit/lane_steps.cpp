@@ -38,6 +38,10 @@ std::string LaneEmitter::emit() {
     };
     const auto refill = [&] {
       mask = ir.widen(bit(true));
+      if (!plan.refills_lanes) {
+        where(ir.get(free), [&] { put(program.mission, missions); });
+        ir.set(free, ir.inverse(ir.any(is_busy())));
+      }
       where(ir.get(free), [&] {
         const Value turns =
             ir.cast("bitcast", deal({"@counting", Kind::pointer}, mask), Kind::word);

@@ -22,7 +22,7 @@ model::Model with_queries_for(model::Model model, const Target& target) {
 }  // namespace
 
 std::vector<std::string> pass_names() {
-  return {"prune", "tables", "cycles", "cutoff", "lanes", "aggregates", "first-draws"};
+  return {"prune", "tables", "cycles", "cutoff", "lanes", "refill", "aggregates", "first-draws"};
 }
 
 Plan make_plan(const model::Model& model, const Target& target) {
@@ -43,6 +43,7 @@ Plan make_plan(const model::Model& model, const Target& target) {
   const int lanes = wanted("lanes") && !target.branching ? lanes_that_pay(plan) : 0;
   plan.program.shape = lanes > 0 ? simulate::Shape::lanes : simulate::Shape::queue;
   plan.program.lanes = std::max(lanes, 1);
+  plan.refills_lanes = wanted("refill");
   if (lanes == 0) {
     if (wanted("aggregates")) keep_aggregates(plan);
     link_dependents(plan);

@@ -110,6 +110,7 @@ struct Plan {
   Body elapse;
   int until = 0;
   std::map<int, Shortlist> shortlists;  // by the binder of a loop
+  bool refills_lanes = true;            // as each mission ends, and not only when all have
   std::vector<Check> checks;
   std::vector<std::string> notes;  // what the passes did
 };
