@@ -5,3 +5,4 @@ target_link_libraries(agree PRIVATE nines_elaborate nines_markov nines_kernel)
 
 add_test(NAME agreement_of_chains COMMAND agree chains 30)
 add_test(NAME agreement_of_engines COMMAND agree engines 2 2)
+add_test(NAME agreement_of_kernels COMMAND agree kernels 2)

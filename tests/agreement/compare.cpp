@@ -34,18 +34,24 @@ bool is_answered(const markov::Outcome& outcome, size_t q, const model::Model& m
   return false;
 }
 
-// Simulation cannot reach a time that is very long, nor tell a slope at a kink.
+bool is_time(const model::Query& query) {
+  return query.kind == QueryKind::mttdl || query.kind == QueryKind::mtbdl ||
+         query.kind == QueryKind::lifespan;
+}
+
+// Simulation cannot reach a time that is very long.
 bool suits_simulation(const model::Query& query, const Estimate& exact) {
-  const bool is_time = query.kind == QueryKind::mttdl || query.kind == QueryKind::mtbdl ||
-                       query.kind == QueryKind::lifespan;
-  return !is_time || exact.value < 2000;
+  return !is_time(query) || exact.value < 2000;
 }
 
 // About five standard errors, and what a few missions that were not seen could add.
 bool agrees(const model::Query& query, const Estimate& exact, const Estimate& simulated) {
   const double unseen = (query.kind == QueryKind::data_lost ? 5e12 : 1) * 12.0 / missions;
-  const double below = simulated.value - simulated.low;
-  const double above = simulated.high - simulated.value;
+  const bool is_solved = exact.engine == Engine::markov;
+  const double below =
+      std::hypot(simulated.value - simulated.low, is_solved ? 0 : exact.high - exact.value);
+  const double above =
+      std::hypot(simulated.high - simulated.value, is_solved ? 0 : exact.value - exact.low);
   const double slack =
       (below + above < 1e-9 * std::abs(exact.value) || below + above == 0 ? unseen : 0) +
       1e-6 * std::abs(exact.value);
@@ -88,6 +94,35 @@ std::vector<Way> ways_to_simulate(const model::Model& model) {
   return ways;
 }
 
+// `expected` has an estimate for each of the model's queries, from `source`.
+void compare_simulations(const model::Model& model, std::span<const Estimate> expected,
+                         std::string_view source, uint64_t seed, Findings& findings) {
+  model::Model asked = model;
+  asked.measures.clear();
+  asked.queries.clear();
+  std::vector<Estimate> exact;
+  for (size_t q = 0; q < model.queries.size(); ++q) {
+    if (!expected[q].shortfall.empty() || !suits_simulation(model.queries[q], expected[q]))
+      continue;
+    asked.queries.push_back(model.queries[q]);
+    exact.push_back(expected[q]);
+  }
+  if (exact.empty()) return;
+  for (Way& way : ways_to_simulate(asked)) {
+    way.options.seed = seed;
+    const auto simulated = kernel::run(asked, *kernel::jit_kernels(way.cpu), way.options).estimates;
+    for (size_t q = 0; q < exact.size(); ++q) {
+      const bool is_missing = std::isnan(simulated[q].value) && !simulated[q].shortfall.empty();
+      if (is_missing || !simulated[q].trusted) continue;
+      ++findings.compared;
+      if (agrees(asked.queries[q], exact[q], simulated[q])) continue;
+      findings.faults.push_back(fmt::format("{}: {} gives {}; {} gives {}", asked.queries[q].text,
+                                            source, shown(exact[q]), way.name,
+                                            shown(simulated[q])));
+    }
+  }
+}
+
 }  // namespace
 
 void compare_chains(const model::Model& model, Findings& findings) {
@@ -107,30 +142,23 @@ void compare_chains(const model::Model& model, Findings& findings) {
 
 void compare_engines(const model::Model& model, uint64_t seed, Findings& findings) {
   const markov::Outcome outcome = markov::solve(model, {.max_states = 20'000, .time_limit = 1});
-  model::Model asked = model;
-  asked.measures.clear();
-  asked.queries.clear();
-  std::vector<Estimate> exact;
-  for (size_t q = 0; q < model.queries.size(); ++q) {
-    const Estimate& estimate = outcome.estimates[q];
-    if (!estimate.shortfall.empty() || !suits_simulation(model.queries[q], estimate)) continue;
-    asked.queries.push_back(model.queries[q]);
-    exact.push_back(estimate);
-  }
-  if (exact.empty()) return;
-  for (Way& way : ways_to_simulate(asked)) {
-    way.options.seed = seed;
-    const auto simulated = kernel::run(asked, *kernel::jit_kernels(way.cpu), way.options).estimates;
-    for (size_t q = 0; q < exact.size(); ++q) {
-      const bool is_missing = std::isnan(simulated[q].value) && !simulated[q].shortfall.empty();
-      if (is_missing || !simulated[q].trusted) continue;
-      ++findings.compared;
-      if (agrees(asked.queries[q], exact[q], simulated[q])) continue;
-      findings.faults.push_back(fmt::format("{}: the chain gives {:.9g}; {} gives {}",
-                                            asked.queries[q].text, exact[q].value, way.name,
-                                            shown(simulated[q])));
-    }
-  }
+  compare_simulations(model, outcome.estimates, "the chain", seed, findings);
+}
+
+void compare_kernels(model::Model model, uint64_t seed, Findings& findings) {
+  // Where losses come at fixed times there is no slope, and a mean time may be too long to wait
+  // for.
+  model.measures.clear();
+  std::erase_if(model.queries, [](const model::Query& query) {
+    return is_time(query) || query.kind == QueryKind::loss_rate ||
+           query.kind == QueryKind::loss_density;
+  });
+  const simulate::Options plainest{.missions = 3 * missions,
+                                   .rare_sampling = false,
+                                   .seed = ~seed,
+                                   .disabled_passes = kernel::pass_names()};
+  const simulate::Outcome outcome = kernel::run(model, *kernel::jit_kernels(""), plainest);
+  compare_simulations(model, outcome.estimates, "the kernel with no pass", seed, findings);
 }
 
 }  // namespace nines::agreement

@@ -18,5 +18,7 @@ void compare_chains(const model::Model& model, Findings& findings);
 // The chain against the plain kernel, for each instruction set and without each pass, and against
 // rare-event sampling.
 void compare_engines(const model::Model& model, uint64_t seed, Findings& findings);
+// For a model with no chain: every kernel against the one that no pass has changed.
+void compare_kernels(model::Model model, uint64_t seed, Findings& findings);
 
 }  // namespace nines::agreement

@@ -23,8 +23,11 @@ struct Names {
 // A text is a template, in which each `<rule>` is replaced from left to right.
 class Generator {
  public:
-  explicit Generator(uint64_t seed)
-      : random_(seed), rare_(below(4) == 0), has_defects_(below(4) == 0) {}
+  Generator(uint64_t seed, Delays delays)
+      : random_(seed),
+        general_(delays == Delays::any),
+        rare_(below(4) == 0),
+        has_defects_(below(4) == 0) {}
 
   std::string model() {
     Names top{.levels = {"level"}};
@@ -100,6 +103,18 @@ class Generator {
   }
 
   std::string delay(const std::string& mean) {
+    const Words general{"{0}",
+                        "{0}",
+                        "weibull(shape: 0.7, mean: {0})",
+                        "weibull(shape: 2.5, scale: {0}, location: {0} / 4)",
+                        "lognormal(sigma: 0.7, mean: {0})",
+                        "uniform(from: 1 h, to: 2 * {0})",
+                        "empirical([{0} / 2, {0}, {0}])",
+                        "piecewise(from: [0 h, {0} / 3], rates: [2 / {0}, 0.5 / {0}])",
+                        "linear_hazard(at: [0 h, {0}], rates: [0 / h, 2 / {0}])",
+                        "mixture(weights: [0.2, 0.8], of: [{0} / 5, exponential(mean: {0})])",
+                        "aged(weibull(shape: 2, scale: {0}), {0} / 2)"};
+    if (general_ && below(4) > 0) return fmt::format(fmt::runtime(pick(general)), mean);
     const Words staged{
         "gamma(shape: 2, mean: {0})", "phases(fail: [1 / {0}, 2 / {0}], next: [1 / {0}])",
         "mixture(weights: [0.3, 0.7], of: [exponential(mean: {0} / 3), exponential(mean: {0})])",
@@ -126,6 +141,12 @@ class Generator {
                     fmt::format("any({0}.failed and {0} != <disk> for {0} in <list>)", x)});
     }
     if (names.draws) forms.insert(forms.end(), 2, "chance(<p>)");
+    // No sum of fixed delays meets these limits, so rounding decides nothing.
+    if (names.draws && general_) {
+      forms.emplace_back("now > 41.3 h");
+      if (!names.disks.empty())
+        forms.insert(forms.end(), {"age(<disk>) > 17.3 h", "progress(<disk>.fail) > 0.137"});
+    }
     if (depth <= 0) return fill(pick(forms), names, 0);
     if (below(8) == 0) {
       const std::string list = pick(names.lists);
@@ -141,7 +162,8 @@ class Generator {
     std::string text = fill("for " + x + " in <list>", names);
     text += fill(pick({"", " if " + x + ".failed", " if not " + x + ".failed", " if <condition>"}),
                  inner, 1);
-    text += pick({"", "", "", " by (if " + x + ".failed then 0 else 1)"});
+    text += pick(
+        {"", "", general_ ? " by -age(" + x + ")" : "", " by (if " + x + ".failed then 0 else 1)"});
     text += fill(pick({"", "", " take 1", " take 2", " take <level>"}), names);
     Names body = inner;
     if (below(3) > 0) body.disks = {x};
@@ -323,6 +345,7 @@ class Generator {
   }
 
   std::mt19937_64 random_;
+  bool general_;
   bool rare_;
   bool has_defects_;
   int stages_left_ = 1;
@@ -331,6 +354,6 @@ class Generator {
 
 }  // namespace
 
-std::string random_model(uint64_t seed) { return Generator(seed).model(); }
+std::string random_model(uint64_t seed, Delays delays) { return Generator(seed, delays).model(); }
 
 }  // namespace nines::agreement

@@ -1,5 +1,4 @@
-// Random well-typed models that have an exact chain, most of them small enough to solve without
-// lumping.
+// Random well-typed models. Most of those with a chain are small enough to solve without lumping.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +6,9 @@
 
 namespace nines::agreement {
 
+enum class Delays { of_a_chain, any };
+
 // The same seed gives the same text everywhere.
-std::string random_model(uint64_t seed);
+std::string random_model(uint64_t seed, Delays delays);
 
 }  // namespace nines::agreement

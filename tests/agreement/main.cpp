@@ -12,19 +12,26 @@
 
 namespace {
 
+using nines::agreement::Delays;
 using nines::agreement::Findings;
 
 constexpr const char* usage =
-    "usage: agree chains|engines|all COUNT [FIRST_SEED]\n"
-    "       agree show SEED\n"
+    "usage: agree chains|engines|kernels|all COUNT [FIRST_SEED]\n"
+    "       agree show SEED [kernels]\n"
     "       agree file MODEL\n";
 
-Findings examine(const std::string& text, const std::string& mode, uint64_t seed) {
+// `file` is empty for the seed's random models.
+Findings examine(const std::string& file, const std::string& mode, uint64_t seed) {
+  const auto wants = [&](const char* part) { return mode == part || mode == "all"; };
+  const auto model = [&](Delays delays) {
+    return file.empty() ? nines::load_text(nines::agreement::random_model(seed, delays))
+                        : nines::load_model(file);
+  };
   Findings findings;
   try {
-    const nines::model::Model model = nines::load_text(text);
-    if (mode != "engines") nines::agreement::compare_chains(model, findings);
-    if (mode != "chains") nines::agreement::compare_engines(model, seed, findings);
+    if (wants("chains")) compare_chains(model(Delays::of_a_chain), findings);
+    if (wants("engines")) compare_engines(model(Delays::of_a_chain), seed, findings);
+    if (wants("kernels")) compare_kernels(model(Delays::any), seed, findings);
   } catch (const std::exception& error) {
     findings.faults.emplace_back(error.what());
   }
@@ -36,17 +43,16 @@ int run(const std::string& mode, const std::string& subject, uint64_t first) {
   int failed = 0;
   int compared = 0;
   for (uint64_t seed = first; seed < first + count; ++seed) {
-    const std::string text =
-        mode == "file" ? nines::read_from_disk(subject) : nines::agreement::random_model(seed);
-    const Findings findings = examine(text, mode, seed);
+    const Findings findings =
+        mode == "file" ? examine(subject, "all", seed) : examine("", mode, seed);
     compared += findings.compared;
     failed += findings.faults.empty() ? 0 : 1;
     for (const std::string& fault : findings.faults) fmt::print("seed {}: {}\n", seed, fault);
     if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "seed {}\r", seed);
     std::fflush(stdout);
   }
-  fmt::print("{} comparisons on {} models; {} models have faults{}\n", compared, count, failed,
-             failed > 0 ? " (`agree show SEED` prints one)" : "");
+  fmt::print("{} comparisons from {} seeds; {} seeds have faults{}\n", compared, count, failed,
+             failed > 0 ? " (`agree show SEED [kernels]` prints a model)" : "");
   return failed > 0 || compared == 0 ? 1 : 0;
 }
 
@@ -56,10 +62,12 @@ int main(int argc, char** argv) try {
   const std::vector<std::string> words(argv + 1, argv + argc);
   const std::string mode = words.size() < 2 ? "" : words[0];
   if (mode == "show") {
-    fmt::print("{}", nines::agreement::random_model(std::stoull(words[1])));
+    const Delays delays = words.back() == "kernels" ? Delays::any : Delays::of_a_chain;
+    fmt::print("{}", nines::agreement::random_model(std::stoull(words[1]), delays));
     return 0;
   }
-  if (mode == "chains" || mode == "engines" || mode == "all" || mode == "file") {
+  if (mode == "chains" || mode == "engines" || mode == "kernels" || mode == "all" ||
+      mode == "file") {
     return run(mode, words[1], words.size() > 2 ? std::stoull(words[2]) : 1);
   }
   std::fputs(usage, stderr);
