@@ -2,6 +2,7 @@
 #include <catch2/catch.hpp>
 #include <cstdlib>
 
+#include "runtime/simulate/rare/census.h"
 #include "tests/kernel/harness.h"
 
 namespace nines::test {
@@ -149,6 +150,27 @@ TEST_CASE("a loss far out on a random walk is found") {
       loss when count(disks.failed) > 38
       measure m = loss_probability(2000 h))");
   check_near(measures(model, {.precision = 0.2})[0], solved_measures(model)[0]);
+}
+
+TEST_CASE("the pilot keeps a chance apart from a state with the same key") {
+  simulate::Census census;
+  const int state = census.find(7, false);
+  const int chance = census.find(7, true);
+  CHECK(state != chance);
+  CHECK(census.nodes[chance].is_chance);
+  // The second draw at the second site, with nothing failed, has the key of one failed disk.
+  const model::Model model = model_of(R"(
+      device Disk {
+        var failed = false
+        event fail when not failed rate 1 / 1e6 h { failed = true }
+      }
+      part disks[4] = Disk()
+      event first rate 1 / 1e9 h { if chance(0.5) { lose } }
+      event second rate 1 / 100 h { for d in disks if chance(1e-5) { d.failed = true } }
+      event mend for d in disks when d.failed rate 1 / 10 h { renew d }
+      loss "pair" when count(disks.failed) > 1
+      measure m = losses(1000 h, cause: "pair"))");
+  check_near(measures(model, {.precision = 0.05})[0], solved_measures(model)[0]);
 }
 
 TEST_CASE("too few weighted missions are not trusted") {

@@ -10,7 +10,7 @@ void Census::Weights::add(double weight) {
 }
 
 int Census::find(Key key, bool is_chance) {
-  const auto [place, is_new] = places.try_emplace(key, static_cast<int>(nodes.size()));
+  const auto [place, is_new] = places[is_chance].try_emplace(key, static_cast<int>(nodes.size()));
   if (is_new) nodes.push_back({.key = key, .is_chance = is_chance});
   return place->second;
 }

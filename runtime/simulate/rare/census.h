@@ -1,6 +1,7 @@
 // What trial missions saw of the states: a graph of keys, with the weight that flowed along it.
 #pragma once
 
+#include <array>
 #include <deque>
 #include <map>
 #include <unordered_map>
@@ -52,7 +53,8 @@ struct Census {
   int64_t missions = 0;
   int64_t natural_steps = 0;
   std::deque<Node> nodes;
-  std::unordered_map<Key, int> places;
+  // Of states, and of chances, whose keys can be the same.
+  std::array<std::unordered_map<Key, int>, 2> places;
 };
 
 }  // namespace nines::simulate
