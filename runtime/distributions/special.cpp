@@ -3,6 +3,7 @@
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <boost/math/special_functions/erf.hpp>
 #include <boost/math/special_functions/gamma.hpp>
+#include <boost/math/special_functions/log1p.hpp>
 #include <numbers>
 
 #include "runtime/distributions/tail.h"
@@ -31,6 +32,17 @@ double far_gamma_hazard(double shape, double x) {
   double rest = 0;
   for (int k = 20; k > 0; --k) rest = k * (shape - k) / (x - shape + 2 * k + 1 + rest);
   return (x - shape + 1 + rest) / x;
+}
+
+// Temme's uniform expansion of the lesser tail, within 40 deviations of the mean. Boost's series
+// would take about the root of the shape in terms.
+double huge_gamma_tail(double shape, double x) {
+  const double exponent = -boost::math::log1pmx((x - shape) / shape, Quiet());
+  const double eta = std::copysign(std::sqrt(2 * exponent), x - shape);
+  const double series =
+      -1.0 / 3 + eta * (1.0 / 12 + eta * (-2.0 / 135 + eta / 864)) - 1 / (540 * shape);
+  const double rest = std::exp(-shape * exponent) / (root_two_pi * std::sqrt(shape)) * series;
+  return std::erfc(std::sqrt(shape * exponent)) / 2 + (x < shape ? -rest : rest);
 }
 
 }  // namespace
@@ -81,13 +93,16 @@ tails::Tail tails::gamma_tail(double shape, double x) {
                          : (shape - 1) * std::log(x) - x - boost::math::lgamma(shape, Quiet());
     return {std::log(hazard) - log_density, hazard};
   }
+  const bool is_huge = shape > 1e7;
   if (x < shape) {
     // Boost overflows on the way to a probability that underflows.
     if (density == 0) return {};
-    const double failed = boost::math::gamma_p(shape, x, Quiet());
+    const double failed =
+        is_huge ? huge_gamma_tail(shape, x) : boost::math::gamma_p(shape, x, Quiet());
     if (failed < 0.9) return {-std::log1p(-failed), density / (1 - failed)};
   }
-  const double surviving = boost::math::gamma_q(shape, x, Quiet());
+  const double surviving =
+      is_huge ? huge_gamma_tail(shape, x) : boost::math::gamma_q(shape, x, Quiet());
   return {-std::log(surviving), density / surviving};
 }
 

@@ -115,6 +115,16 @@ TEST_CASE("phases with equal rates are a gamma, at every age") {
   CHECK_THAT(cdf(aged(erlang(stages, 1), t), 0.5), near(cdf(aged(same, t), 0.5), 1e-9));
 }
 
+TEST_CASE("a gamma of huge shape joins on to the others, and ends as a normal") {
+  const double z = GENERATE(-30.0, -6.0, -0.5, 0.0, 1.0, 15.0);
+  const auto at = [&](double shape) {
+    return cumulative_hazard(gamma(shape, 1), shape + z * std::sqrt(shape));
+  };
+  CHECK_THAT(at(1e7 + 1), near(at(1e7), 1e-6));
+  const double lesser = std::erfc(std::abs(z) / std::sqrt(2)) / 2;
+  CHECK_THAT(at(1e18), near(z < 0 ? -std::log1p(-lesser) : -std::log(lesser), 1e-4));
+}
+
 TEST_CASE("stiff phases") {
   // A stage of a picosecond before two of a thousand years changes nothing that can be seen.
   const Distribution stiff = phases({0, 0, 1e-7, 1e15, 1e-7});
