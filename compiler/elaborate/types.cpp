@@ -94,7 +94,9 @@ std::string describe_list(const List& list) {
 
 void fail_if_inexact(double value, const Place& place, std::string_view what) {
   if (is_whole(value)) return;
-  fail(place, fmt::format("{} needs a whole number, but this is {:.15g}", what, value),
+  fail(place,
+       fmt::format("{} needs a whole number, but this is {}", what,
+                   model::quantity_text(value, plain_dimension)),
        std::isfinite(value) ? "round it with `floor`, `ceil` or `round`" : "");
 }
 

@@ -56,6 +56,7 @@ std::string rounded(double x, int place, int size, Rounding rounding = Rounding:
 }
 
 std::string significant(double x, int digits, Rounding rounding) {
+  if (!std::isfinite(x)) return number_text(x);
   const int size = exponent_of(x);
   return rounded(x, size - digits + 1, size, rounding);
 }
@@ -104,11 +105,9 @@ EstimateText bound_text(double bound, bool is_lower, Unit unit) {
 
 // The interval is too lopsided or too wide for one half-width to describe it.
 EstimateText wide_text(double value, double low, double high, const Scale& scale) {
-  const auto end = [](double x, Rounding rounding) {
-    return std::isfinite(x) ? significant(x, 2, rounding) : number_text(x);
-  };
   const std::string shown = with_unit(significant(value, 2, Rounding::nearest), scale);
-  const std::string interval = end(low, Rounding::down) + " to " + end(high, Rounding::up);
+  const std::string interval =
+      significant(low, 2, Rounding::down) + " to " + significant(high, 2, Rounding::up);
   return {shown, interval, fmt::format("{} ({})", shown, interval)};
 }
 
@@ -147,6 +146,7 @@ std::string symbol(Unit unit) {
 
 Scale readable_scale(double value, Unit unit) {
   const double size = std::abs(value);
+  if (size > 1e300 && unit.time < 0) return {1, symbol(unit)};  // for a year it would overflow
   if (unit == Unit{.time = 1}) return time_scale(size);
   if (unit == Unit{.data = 1}) return data_scale(size);
   if (unit == Unit{.time = -1}) return {1 / hours_in_year, "per year"};
@@ -198,7 +198,7 @@ EstimateText estimate_text(const Estimate& estimate, Unit unit) {
   const double below = value - low;
   const bool lopsided = std::max(above, below) > 3 * std::min(above, below) &&
                         std::max(above, below) > std::abs(value) / 2;
-  if (!std::isfinite(above + below) || lopsided) {
+  if (!std::isfinite(high / scale.size - low / scale.size) || lopsided) {
     return wide_text(value / scale.size, low / scale.size, high / scale.size, scale);
   }
   return narrow_text(value / scale.size, low / scale.size, high / scale.size, scale,

@@ -9,6 +9,7 @@ namespace {
 
 // Fewer may all agree by chance.
 constexpr int64_t fewest_missions_to_stop = 100;
+constexpr double largest_to_square = 1e145;
 
 Sample sample_of(const Totals& totals) {
   return {totals.columns, static_cast<double>(totals.missions)};
@@ -71,6 +72,10 @@ double Query::missions_wanted() const {
 
 std::string Query::doubt() const {
   if (!reading_.doubt.empty()) return reading_.doubt;
+  if (const double size = reading_.basis.largest;
+      size > largest_to_square || (size > 0 && size < 1 / largest_to_square)) {
+    return "its values are too large or too small to find their scatter";
+  }
   if (!method_.guide || totals_.missions == 0) return {};
   if (!method_.doubt.empty()) return method_.doubt;
   if (has_sound_weights()) return {};

@@ -57,7 +57,7 @@ class Cvode final : public Stepper {
     position.dropped += 100 * floor_;
     length_ = length;
     reached_ = 0;
-    factored_for_ = 0;
+    factored_for_.reset();
     rates_.set_stretch(start, length);
     const Moves& moves = rates_.at(0);
     if (!resolvent_) resolvent_.emplace(moves, Resolvent::Use::often, budget_);
@@ -179,7 +179,7 @@ class Cvode final : public Stepper {
   double tolerance_;
   Rates rates_;
   std::optional<Resolvent> resolvent_;
-  double factored_for_ = 0;
+  std::optional<double> factored_for_;
   Vector known_;
   Vector unknown_;
 

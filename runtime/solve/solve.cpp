@@ -20,6 +20,8 @@ constexpr double first_floor = 1e-30;
 constexpr double last_floor = 1e-270;
 constexpr double aimed_error = promised_error / 3;
 constexpr double as_good_as_zero = 1e-200;
+// Past this, products overflow or are flushed to zero, and no error bound would know of it.
+constexpr double largest_number = 1e100;
 
 // Numbers that underflow are far below any floor, and working with them is slow.
 class FlushToZero {
@@ -71,6 +73,23 @@ std::optional<Answer> obvious_answer(const Chain& chain, const Question& questio
   if (question.kind == Question::Kind::total) return Answer{total, 1e-11 * total};
   if (question.kind != Question::Kind::crossing) return Answer{0, 0};
   return Answer{total > question.at * (1 + 1e-13) ? 0 : never, 0};
+}
+
+bool is_too_soon(const Question& question) {
+  const bool is_timed =
+      question.kind == Question::Kind::total || question.kind == Question::Kind::rate;
+  return is_timed && question.at > 0 && question.at < 1 / largest_number;
+}
+
+bool is_in_range(const Chain& chain) {
+  const auto fits = [](const Vector& numbers) {
+    return std::ranges::all_of(numbers, [](double number) { return number <= largest_number; });
+  };
+  const auto moves_fit = [&](const Moves& moves) {
+    return fits(moves.weight) && fits(moves.exit) && std::ranges::all_of(moves.gains, fits);
+  };
+  return moves_fit(chain.steady) && std::ranges::all_of(chain.ageing, moves_fit, &Ageing::moves) &&
+         std::ranges::all_of(chain.jumps, [&](const auto& jump) { return moves_fit(jump.second); });
 }
 
 // Questions that share their passes.
@@ -203,10 +222,14 @@ std::vector<Answer> answer(const Chain& chain, const std::vector<Question>& ques
   // The cheaper batches go first, in case time runs out.
   const bool long_run_is_cheap = chain.ageing.empty() && chain.jumps.empty();
   const int transients = long_run_is_cheap ? 100 : -1;
+  const bool in_range = is_in_range(chain);
   std::map<int, std::vector<size_t>> batches;
   for (size_t q = 0; q < questions.size(); ++q) {
     if (const auto obvious = obvious_answer(chain, questions[q])) {
       answers[q] = *obvious;
+    } else if (!in_range || is_too_soon(questions[q])) {
+      answers[q].trouble =
+          "a chain cannot have a rate or a value above 1e100, or a time below 1e-100 h";
     } else {
       batches[is_long_run(questions[q]) ? static_cast<int>(questions[q].kind) : transients]
           .push_back(q);

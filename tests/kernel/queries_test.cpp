@@ -130,6 +130,13 @@ TEST_CASE("a time limit stops one endless mission") {
   }
 }
 
+TEST_CASE("values whose squares do not fit are not trusted") {
+  const std::string size = GENERATE("1e-200", "1e200");
+  const auto found = plain_measures(
+      "var x = 0  event e rate 1 / h { x = " + size + " }  measure m = expected(x, 1 h)", 200);
+  CHECK_THAT(found[0].shortfall, Catch::Contains("too large or too small"));
+}
+
 TEST_CASE("a mission may have more losses than are kept in a list") {
   const model::Model model = model_of(R"(
       var sure = true

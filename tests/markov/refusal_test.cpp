@@ -1,5 +1,6 @@
 // What the engine says when it cannot answer, and the chain in other forms.
 #include <catch2/catch.hpp>
+#include <cmath>
 #include <sstream>
 
 #include "compiler/elaborate/elaborate.h"
@@ -84,6 +85,19 @@ TEST_CASE("the chain is exported") {
   const std::string serviced = mirror_text + "event visit every 1 d { renew disks }";
   CHECK_THAT(exported(serviced, markov::Format::dot), Contains("visit\\nevery 24 h"));
   CHECK_THAT(exported(serviced, markov::Format::prism), Contains("only constant rates"));
+}
+
+TEST_CASE("numbers at the ends of what a double holds give no answer, and not a wrong one") {
+  const auto [text, measure] = GENERATE(table<std::string, std::string>({
+      {array(20, 1, "phases(fail: [0 / h, 1 / h], next: [1e307 / h])", "never"), "mttdl()"},
+      {array(2, 1, "exponential(rate: 1e300 / h)", "exponential(mean: 1 h)"), "losses(1 h)"},
+      {mirror_text, "loss_probability(1e-320 h)"},
+      {mirror_text, "expected(1e300 * count(disks.failed), 1 h)"},
+  }));
+  const Estimate got = solve_text(text, measure).estimates.at(0);
+  CHECK_THAT(got.shortfall, Contains("1e100"));
+  CHECK(std::isnan(got.value));
+  check_exact(array(2, 1, "exponential(rate: 1e90 / h)", "never"), "mttdl()", 1.5e-90);
 }
 
 }  // namespace nines::test

@@ -18,6 +18,11 @@ double read_back(std::string text) {
   return std::stod(text);
 }
 
+TEST_CASE("the largest numbers are shown in any unit") {
+  CHECK(estimate_text(simulated(2e307, 1e307, 3e307), {.time = -1}).value == "2.0e307 1/h");
+  CHECK(estimate_text(simulated(1, 0.5, 1e308), {.time = -1}).interval == "4,300 to infinity");
+}
+
 TEST_CASE("quantities are in units that suit them") {
   CHECK(quantity_text(9463004.17, {.time = 1}) == "1,080 years");
   CHECK(quantity_text(0.5, {.time = 1}) == "30 minutes");
