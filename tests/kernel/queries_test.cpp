@@ -130,6 +130,19 @@ TEST_CASE("a time limit stops one endless mission") {
   }
 }
 
+TEST_CASE("`mtbdl` leaves out a stretch of down time that began before its window") {
+  // Up for 1 h in each 100, so a window's edge nearly always falls within a stretch.
+  const model::Model model = model_of(R"(
+      var down = false
+      event fail when not down rate 1 / h { down = true }
+      event mend when down rate 1 / 99 h { down = false }
+      loss when down
+      measure m = mtbdl())");
+  for (const Variant& variant : variants()) {
+    check_near(measures(model, {.precision = 0.05}, variant)[0], 1);
+  }
+}
+
 TEST_CASE("values whose squares do not fit are not trusted") {
   const std::string size = GENERATE("1e-200", "1e200");
   const auto found = plain_measures(

@@ -46,7 +46,7 @@ Design LongRun::design() const {
                     {aim, from, to, -(from + half) / half, 1 / half},
                     {aim, -infinity, from},
                     {aim, -infinity, from, from, -1},
-                    {{false, true, down_time}, from, to}},
+                    {{.cause = down_time}, from, to}},
                    to)};
 }
 

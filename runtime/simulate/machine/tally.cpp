@@ -13,6 +13,11 @@ constexpr size_t most_listed = 1 << 16;
 double window_value(const Tally& tally, std::span<const Loss> losses, double value = 0) {
   for (const Loss& loss : losses) {
     if (tally.adds_natural_time && loss.cause == natural_loss) value += loss.time;
+    if (tally.aim.cause == down_time && loss.cause == down_time) {
+      const double end = std::min(loss.time + loss.amount, tally.to);
+      value += loss.weight * std::max(0.0, end - std::max(loss.time, tally.from));
+      continue;
+    }
     if (loss.time <= tally.from || loss.time > tally.to) continue;
     value += tally.aim.worth(loss) * (tally.level + tally.slope * loss.time);
   }
@@ -84,8 +89,6 @@ void Recorder::add(int lane, const Loss& loss) {
   if (open.size() == most_listed) spill(open_[lane]);
   open.push_back(loss);
   if (loss.cause >= 0) last_lost_[lane] = loss.mission;
-  if (loss.cause == down_time)
-    open.back().amount = std::min(loss.amount, task_.horizon - loss.time);
 }
 
 void Recorder::observe(std::span<const double> observers) {

@@ -30,7 +30,7 @@ struct Aim {
 // One or more numbers that each mission gives.
 struct Tally {
   Aim aim;
-  // The sum of `level + slope * time` over the losses in (from, to]…
+  // The sum of `level + slope * time` over the losses in (from, to], or the `down_time` in it…
   double from = -infinity;
   double to = infinity;
   double level = 1;
