@@ -16,6 +16,22 @@ constexpr double waits_for_certainty = 15;
 constexpr double margin_after_a_date = 1.5;
 constexpr int64_t members_tried = 16;
 
+// A few, or for a law with a long tail, as many as leave no more of its mean to come than a few
+// leave of an exponential's.
+double lives_to_forget(const Distribution& law) {
+  constexpr double growth = 1.5;
+  constexpr int most_tries = 60;
+  const double mean_wait = mean(law);
+  double lives = lives_to_settle;
+  for (int tries = 0; tries < most_tries; ++tries, lives *= growth) {
+    const double time = lives * mean_wait;
+    const double surviving = std::exp(-cumulative_hazard(law, time));
+    const double left = surviving > 0 ? surviving * mean({Family::aged, {time}, {law}}) : 0;
+    if (!(left > 1.01 * std::exp(-lives_to_settle) * mean_wait)) break;
+  }
+  return lives;
+}
+
 class TimescaleFinder {
  public:
   explicit TimescaleFinder(const model::Model& model)
@@ -89,7 +105,7 @@ class TimescaleFinder {
     if (constant_hazard(*law)) {
       found_.longest_memoryless = std::max(found_.longest_memoryless, wait);
     } else {
-      settle_by(lives_to_settle * wait);
+      settle_by(wait * lives_to_forget(*law));
     }
   }
 
@@ -119,6 +135,8 @@ class TimescaleFinder {
     bool is_set = false;
     bool has_deadline = true;
     double wait = 0;
+    double quickest_change = infinity;
+    const auto members = static_cast<double>(model_.populations[variable.population].size);
     for (size_t event = 0; event < model_.events.size(); ++event) {
       model::visit(model_.events[event].body, [&](const model::Statement& statement) {
         const auto* assign = std::get_if<model::Assign>(&statement.action);
@@ -134,12 +152,17 @@ class TimescaleFinder {
         is_set |= leaves;
         has_deadline &= !steps && is_unconditional(model_.events[event], statement, id);
         wait = std::max(wait, waits_[event]);
+        const auto clocks = static_cast<double>(model_.events[event].members.count);
+        quickest_change =
+            std::min(quickest_change, waits_[event] * std::min(1.0, members / clocks));
       });
     }
     const bool refilled = !moves.empty() && is_set;
     const bool goes_both_ways =
         std::ranges::adjacent_find(moves, std::not_equal_to()) != moves.end();
-    if (comes_back || refilled || goes_both_ways) return;
+    // One that is slow both ways is a mode, whose first value is not typical for a long time.
+    if (comes_back || refilled || goes_both_ways)
+      return settle_by(lives_to_settle * quickest_change);
     if (has_deadline) return settle_by(waits_for_certainty * wait);
     found_.unsettled = fmt::format(
         "`{}` never returns to its first value, so the model may never settle", variable.name);

@@ -143,6 +143,25 @@ TEST_CASE("`mtbdl` leaves out a stretch of down time that began before its windo
   }
 }
 
+TEST_CASE("a long-run rate waits for a long tail, and for a mode that is slow both ways") {
+  const std::string text = GENERATE(R"(
+      var up = true
+      event fail when up rate 0.2 / h { up = false  lose }
+      event mend when not up
+        after mixture(weights: [0.999, 0.001], of: [exponential(mean: 1 h), exponential(mean: 3000 h)])
+        { up = true })",
+                                    R"(
+      var up = true
+      var bad = false
+      event fail when up rate 1 / h { up = false  if chance(if bad then 0.002 else 0.001) { lose } }
+      event mend when not up rate 1 / h { up = true }
+      event sour when not bad rate 1 / 5e5 h { bad = true }
+      event clear when bad rate 1 / 5e5 h { bad = false })");
+  const model::Model model = model_of(text + "measure m = mtbdl()");
+  check_near(measures(model, {.missions = 32, .rare_sampling = false})[0],
+             solved_measures(model)[0]);
+}
+
 TEST_CASE("values whose squares do not fit are not trusted") {
   const std::string size = GENERATE("1e-200", "1e200");
   const auto found = plain_measures(
