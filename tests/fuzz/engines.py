@@ -1,8 +1,9 @@
-"""Runs models with some numbers made extreme through both engines, and keeps those that crash, hang or disagree.
+"""Runs odd models through both engines, and keeps those that crash, hang or disagree.
 
 usage: engines.py BUILD SECONDS [SEED]
 
-Two sound engines disagree on about one query in ten thousand, so try such a model with other seeds.
+They are random state machines, and other models with some numbers made extreme. Two sound engines disagree on
+about one query in ten thousand, and where a mean hangs on missions too rare to be seen (docs/simulation.md).
 """
 
 import random
@@ -13,11 +14,13 @@ import sys
 import time
 from pathlib import Path
 
+from machines import random_machine
+
 ROOT = Path(__file__).resolve().parents[2]
 FOLDERS = ["examples", "examples/tutorial", "tests/models", "tests/bench/shapes"]
 NUMBER = re.compile(r"(?<![\w.])\d[\d_]*(\.\d+)?(e-?\d+)?")
 EXTREMES = "0 0 1 64 65 1e-5 1e-5 1e5 1e-12 1e12 0.999999999999 1e-90 1e90 1e-300 1e300 1e-320 1.7e308".split()
-FLAGS = ["--time-limit", "0.6s", "--precision", "10%", "--threads", "1"]
+FLAGS = ["--time-limit", "0.6s", "--precision", "2%", "--threads", "1"]
 PATIENCE = 20  # seconds
 
 
@@ -57,7 +60,7 @@ def main(build: Path, seconds: float, seed: int) -> int:
     while time.monotonic() < end:
         tried += 1
         model = build / f"findings/{seed}_{tried}.nines"
-        model.write_text(mutant(build, chooser))
+        model.write_text(random_machine(chooser) if tried % 2 else mutant(build, chooser))
         if fault := fault_in(build, model):
             faults += 1
             print(f"{model}: {fault}", flush=True)
