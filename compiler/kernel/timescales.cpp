@@ -18,10 +18,9 @@ constexpr int64_t members_tried = 16;
 
 // A few, or for a law with a long tail, as many as leave no more of its mean to come than a few
 // leave of an exponential's.
-double lives_to_forget(const Distribution& law) {
+double lives_to_forget(const Distribution& law, double mean_wait) {
   constexpr double growth = 1.5;
   constexpr int most_tries = 60;
-  const double mean_wait = mean(law);
   double lives = lives_to_settle;
   for (int tries = 0; tries < most_tries; ++tries, lives *= growth) {
     const double time = lives * mean_wait;
@@ -105,7 +104,7 @@ class TimescaleFinder {
     if (constant_hazard(*law)) {
       found_.longest_memoryless = std::max(found_.longest_memoryless, wait);
     } else {
-      settle_by(wait * lives_to_forget(*law));
+      settle_by(wait * lives_to_forget(*law, wait * speed));
     }
   }
 
