@@ -41,8 +41,9 @@ class QueueEmitter final : public Emitter {
   // queue_steps.cpp
   void initialise();
   void initialise_slot(int slot);
+  void append(const Value& count, const Value& list, const Value& listed, const Value& place);
   void define_append();
-  void note(const simulate::Agenda& agenda, const Value& place);
+  void note(const simulate::Agenda& agenda, const Value& place, bool among_many = false);
   void work_through(const simulate::Agenda& agenda, const Range& members, const Visitor& body);
   void settle_rule(int id);
   void settle_clock(int id);

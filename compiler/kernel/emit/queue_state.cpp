@@ -119,6 +119,7 @@ void QueueEmitter::define_refresher(int slot) {
 void QueueEmitter::notify(const Dependent& dependent, const Value& member, const Value& change) {
   const int id = dependent.id;
   const Reach& reach = dependent.reach;
+  const bool many = reach.kind != Reach::Kind::window || reach.divisor > 1;
   switch (dependent.kind) {
     case Dependent::Kind::formula:
       return each_reader(reach, member, program.slots[id].size,
@@ -128,15 +129,18 @@ void QueueEmitter::notify(const Dependent& dependent, const Value& member, const
         write(id, reader, ir.add(stored(id, reader), change));
       });
     case Dependent::Kind::rule:
-      return each_reader(reach, member, program.rules[id].count,
-                         [&](const Value& reader) { note(program.rules[id].agenda, reader); });
+      return each_reader(reach, member, program.rules[id].count, [&](const Value& reader) {
+        note(program.rules[id].agenda, reader, many);
+      });
     case Dependent::Kind::shared_speed:
       return ir.store(word(1), at(program.clocks[id].speed_is_stale));
     case Dependent::Kind::clock:
       break;
   }
   const ClockPlan& clock = plan.clocks[id];
-  const auto look_again = [&](const Value& reader) { note(program.clocks[id].agenda, reader); };
+  const auto look_again = [&](const Value& reader) {
+    note(program.clocks[id].agenda, reader, many);
+  };
   if (reach.kind != Reach::Kind::all || !clock.candidates)
     return each_reader(reach, member, clock.members.count, look_again);
   each_reader(reach, member, 1,

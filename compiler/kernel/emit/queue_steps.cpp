@@ -69,35 +69,37 @@ void QueueEmitter::initialise_slot(int slot) {
   });
 }
 
-// Out of line, so that a setter stays short enough to be inlined.
-void QueueEmitter::define_append() {
-  const Value count{"%count", Kind::pointer};
-  const Value list{"%list", Kind::pointer};
-  const Value listed{"%listed", Kind::pointer};
-  const Value place{"%place", Kind::word};
-  ir.define("append", Linkage::never_inlined, std::array{count, list, listed, place}, [&] {
-    const Value flag = ir.element(listed, place, 1);
-    ir.when(ir.compare("eq", ir.load(Kind::byte, flag), zero(Kind::byte)), [&] {
-      ir.store({"1", Kind::byte}, flag);
-      const Value before = ir.load(Kind::word, count);
-      const Value entry = ir.cast("trunc", place, Kind::half);
-      ir.store(entry, ir.element(list, before, 4));
-      ir.store(ir.add(before, word(1)), count);
-    });
+void QueueEmitter::append(const Value& count, const Value& list, const Value& listed,
+                          const Value& place) {
+  const Value flag = ir.element(listed, place, 1);
+  ir.when(ir.compare("eq", ir.load(Kind::byte, flag), zero(Kind::byte)), [&] {
+    ir.store({"1", Kind::byte}, flag);
+    const Value before = ir.load(Kind::word, count);
+    const Value entry = ir.cast("trunc", place, Kind::half);
+    ir.store(entry, ir.element(list, before, 4));
+    ir.store(ir.add(before, word(1)), count);
   });
 }
 
-void QueueEmitter::note(const simulate::Agenda& agenda, const Value& place) {
+// Out of line, so that a setter stays short enough to be inlined.
+void QueueEmitter::define_append() {
+  const std::array<Value, 4> p{{{"%count", Kind::pointer},
+                                {"%list", Kind::pointer},
+                                {"%listed", Kind::pointer},
+                                {"%place", Kind::word}}};
+  ir.define("append", Linkage::never_inlined, p, [&] { append(p[0], p[1], p[2], p[3]); });
+}
+
+void QueueEmitter::note(const simulate::Agenda& agenda, const Value& place, bool among_many) {
   if (agenda.members == 1) return ir.store(word(1), at(agenda.head));
   const Value head = ir.load(Kind::word, at(agenda.head));
   const Value own = ir.add(place, word(1));
-  const auto append = [&] {
-    ir.call(Kind::none, {"@append", Kind::pointer},
-            {{at(agenda.count), at(agenda.list), at(agenda.listed), place}});
-  };
   const Value first = ir.select(ir.compare("eq", head, word(0)), own, head);
   ir.store(first, at(agenda.head));
-  ir.seldom(ir.compare("ne", first, own), append);
+  const Value is_other = ir.compare("ne", first, own);
+  const std::array p{at(agenda.count), at(agenda.list), at(agenda.listed), place};
+  if (among_many) return ir.when(is_other, [&] { append(p[0], p[1], p[2], p[3]); });
+  ir.seldom(is_other, [&] { ir.call(Kind::none, {"@append", Kind::pointer}, p); });
 }
 
 void QueueEmitter::work_through(const simulate::Agenda& agenda, const Range& members,
@@ -124,7 +126,7 @@ void QueueEmitter::work_through(const simulate::Agenda& agenda, const Range& mem
           ir.set(place, next);
           ir.set(done, ir.add(i, word(1)));
         },
-        true);
+        /*seldom_repeats=*/true);
     ir.store(word(0), at(agenda.count));
   });
 }
