@@ -48,7 +48,8 @@ int run(const std::string& mode, const std::string& subject, uint64_t first) {
     compared += findings.compared;
     failed += findings.faults.empty() ? 0 : 1;
     for (const std::string& fault : findings.faults) fmt::print("seed {}: {}\n", seed, fault);
-    if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "seed {}\r", seed);
+    fmt::print(stderr, "seed {}: {} comparisons{}", seed, findings.compared,
+               isatty(STDERR_FILENO) != 0 ? "  \r" : "\n");
     std::fflush(stdout);
   }
   fmt::print("{} comparisons from {} seeds; {} seeds have faults{}\n", compared, count, failed,

@@ -95,7 +95,7 @@ def rare(nines: str) -> None:
 
 def microseconds_a_mission(nines: str, model: Path, *flags: str) -> float:
     def seconds(missions: int) -> float:
-        return simulate(nines, model, *PLAIN, "--missions", missions, *flags, repeats=1).seconds
+        return simulate(nines, model, *PLAIN, "--missions", missions, *flags, repeats=3).seconds
 
     start, missions = seconds(1), 10_000
     while (spent := seconds(missions) - start) < 0.25:
