@@ -9,6 +9,14 @@ function(nines_library name)
   set_target_properties(nines_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 endfunction()
 
+# nines_inline_freely(NAME): for a library whose inner loop is many small functions.
+function(nines_inline_freely name)
+  set_target_properties(nines_${name} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT NINES_SANITIZE)
+    target_compile_options(nines_${name} PRIVATE -finline-limit=600 --param=inline-unit-growth=200)
+  endif()
+endfunction()
+
 # nines_embed(NAME FUNCTION FILE...): gives nines_NAME that function of compiler/embedded.h.
 function(nines_embed name function)
   set(source ${CMAKE_CURRENT_BINARY_DIR}/embedded_${function}.cpp)

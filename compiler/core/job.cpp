@@ -12,6 +12,7 @@
 #include "compiler/core/resume.h"
 #include "compiler/core/sweep.h"
 #include "runtime/checkpoint/checkpoint.h"
+#include "runtime/host/parallel.h"
 
 namespace nines::core {
 namespace {

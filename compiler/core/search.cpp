@@ -12,6 +12,7 @@
 
 #include "compiler/core/judge.h"
 #include "compiler/core/source_text.h"
+#include "runtime/host/parallel.h"
 #include "runtime/report/user_error.h"
 
 namespace nines::core {

@@ -13,6 +13,7 @@
 #include "compiler/core/uncertainty.h"
 #include "compiler/core/why.h"
 #include "compiler/warnings/warnings.h"
+#include "runtime/host/parallel.h"
 #include "runtime/report/user_error.h"
 
 namespace nines::core {

@@ -4,8 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <system_error>
-#include <thread>
 
 #include "compiler/core/parameters.h"
 #include "compiler/core/source_text.h"
@@ -118,35 +116,6 @@ void refuse_all(const Worker& worker, const Sweep& sweep) {
   if (sweep.size() > 1)
     diagnostics.back().notes.emplace_back("an `assert` refuses every other combination too");
   throw ModelError(diagnostics);
-}
-
-void for_each_index(size_t count, int threads, const std::function<void(size_t)>& work) {
-  std::vector<std::exception_ptr> errors(count);
-  std::atomic<size_t> next = 0;
-  const auto take_turns = [&] {
-    for (size_t i = next++; i < count; i = next++) {
-      try {
-        work(i);
-      } catch (...) {
-        errors[i] = std::current_exception();
-        next = count;
-      }
-    }
-  };
-  {
-    std::vector<std::jthread> others;
-    for (size_t i = 1; i < std::min<size_t>(count, threads); ++i) {
-      try {
-        others.emplace_back(take_turns);
-      } catch (const std::system_error&) {
-        break;  // those that have started do the work
-      }
-    }
-    take_turns();
-  }
-  for (const std::exception_ptr& error : errors) {
-    if (error) std::rethrow_exception(error);
-  }
 }
 
 }  // namespace nines::core

@@ -31,7 +31,4 @@ std::optional<Job> load_if_valid(const Worker& worker, const Variant& variant,
 // Throws the error of the first combination, for a sweep in which an `assert` refuses every one.
 [[noreturn]] void refuse_all(const Worker& worker, const Sweep& sweep);
 
-// Calls `work` for each index below `count`. Of several errors it throws the lowest index's.
-void for_each_index(size_t count, int threads, const std::function<void(size_t)>& work);
-
 }  // namespace nines::core

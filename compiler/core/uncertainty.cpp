@@ -15,6 +15,7 @@
 #include "compiler/core/judge.h"
 #include "compiler/core/responses.h"
 #include "compiler/core/sweep.h"
+#include "runtime/host/parallel.h"
 
 namespace nines::core {
 namespace {

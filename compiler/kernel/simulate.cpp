@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <future>
 
 #include "compiler/kernel/describe.h"
 #include "compiler/kernel/emit/emit.h"
@@ -18,8 +17,6 @@ namespace nines::kernel {
 namespace {
 
 using simulate::Sampling;
-
-constexpr size_t small_assembly = 100'000;  // bytes, which compile in a tenth of a second
 
 Target target_for(Sampling sampling, const simulate::SimulationOptions& options,
                   simulate::Cpu cpu) {
@@ -50,7 +47,7 @@ class Compilation {
     const bool timescales = std::ranges::any_of(model_.queries, needs_timescales);
     return {
         questions_of(plain, model_.queries.size()),
-        timescales ? timescales_of(plain.model) : simulate::Timescales{},
+        timescales ? timescales_of(plain.model) : simulate::Timescales{}, &plain.program,
         [this](Sampling sampling, const simulate::Stop& stop) { return kernel(sampling, stop); }};
   }
 
@@ -65,26 +62,11 @@ class Compilation {
     simulate::Entry entry = nullptr;
   };
 
-  // Most questions turn out to be rare, so a spare core gets that kernel ready. `kernels_` keeps
-  // it, and any failure comes again when it is wanted.
-  void compile_ahead() {
-    if (options_.threads < 2 || !options_.rare_sampling || options_.is_one_of_many ||
-        model_.queries.empty())
-      return;
-    const Sampling sampling =
-        is_observed(model_.queries[0]) ? Sampling::rare_observed : Sampling::rare_losses;
-    ahead_ = std::async(std::launch::async | std::launch::deferred, [this, sampling] {
-      const Plan rare = make_plan(model_, target_for(sampling, options_, kernels_.cpu()));
-      if (const std::string text = emit(rare).assembly; text.size() < small_assembly)
-        kernels_.entry(text, {});
-    });
-  }
-
   simulate::Kernel kernel(Sampling sampling, const simulate::Stop& stop) {
     Compiled& compiled = compiled_[sampling];
     if (!compiled.entry) {
       EmittedKernel emitted = emit(plan(sampling));
-      if (sampling == Sampling::plain && emitted.assembly.size() < small_assembly) compile_ahead();
+
       compiled = {std::move(emitted.program), kernels_.entry(emitted.assembly, stop)};
     }
     return {&compiled.program, compiled.entry};
@@ -95,7 +77,6 @@ class Compilation {
   const simulate::SimulationOptions& options_;
   std::map<Sampling, Plan> plans_;
   std::map<Sampling, Compiled> compiled_;
-  std::future<void> ahead_;
 };
 
 simulate::Cpu any_cpu_from(const std::string& name) {

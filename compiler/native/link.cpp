@@ -14,6 +14,7 @@
 #include "compiler/core/sweep.h"
 #include "compiler/kernel/jit/compile.h"
 #include "runtime/host/install.h"
+#include "runtime/host/parallel.h"
 #include "runtime/report/user_error.h"
 
 namespace nines::native {
@@ -180,7 +181,7 @@ std::string link(const KernelInventory& survey, int threads,
   Words objects(survey.kernels.size());
   const simulate::Stop stop{.interrupted = &cancelled};
   try {
-    core::for_each_index(objects.size(), threads, [&](size_t i) {
+    for_each_index(objects.size(), threads, [&](size_t i) {
       stop.check();
       const auto& [assembly, cpu] = survey.kernels[i];
       objects[i] = scratch.write(kernel_name(i) + ".o",

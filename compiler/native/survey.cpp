@@ -12,6 +12,7 @@
 #include "compiler/core/sweep.h"
 #include "compiler/kernel/plan/tools.h"
 #include "compiler/kernel/simulate.h"
+#include "runtime/host/parallel.h"
 
 namespace nines::native {
 namespace {
@@ -89,13 +90,13 @@ class Surveyor {
     if (!recipe_.sweeps.empty()) asked.push_back(base);
     // An error in a value that was asked for is the user's to see; other values are only guesses.
     std::vector<std::vector<Variant>> guesses(asked.size());
-    core::for_each_index(asked.size(), threads_, [&](size_t i) {
+    for_each_index(asked.size(), threads_, [&](size_t i) {
       add(load(asked[i]));
       guesses[i] = guesses_from(asked[i]);
     });
     for (const std::vector<Variant>& some : guesses) {
-      core::for_each_index(some.size(), threads_,
-                           [&](size_t i) { unless_refused([&] { add(load(some[i])); }); });
+      for_each_index(some.size(), threads_,
+                     [&](size_t i) { unless_refused([&] { add(load(some[i])); }); });
     }
 
     const Model model = load(base);

@@ -15,9 +15,14 @@ Flaw shape_and_scale_flaw(Numbers x, const char* shape, const char* scale) {
   return unless_positive(scale, x[1], in_hours);
 }
 
+// Shapes 1 and 2 are common, and need only these powers.
+double raised(double x, double power) {
+  return power == 1 ? x : power == 2 ? x * x : power == 0.5 ? std::sqrt(x) : std::pow(x, power);
+}
+
 Tail weibull_tail(double shape, double scale, double age, double t) {
   const double x = (age + t) / scale;
-  const double power = std::pow(x, shape - 1);
+  const double power = raised(x, shape - 1);
   const double whole = x == 0 || x == forever ? x : power * x;
   const double share = age > 0 ? -std::expm1(-shape * std::log1p(t / age)) : 1;
   return {gathered(whole, share), shape / scale * power};
@@ -43,9 +48,9 @@ Tail smooth_tail(FromBirth from_birth, double age, double t) {
 }
 
 double weibull_inverse(double shape, double scale, double age, double h) {
-  const double before = age > 0 ? std::pow(age / scale, shape) : 0;
+  const double before = age > 0 ? raised(age / scale, shape) : 0;
   if (h < before) return age * std::expm1(std::log1p(h / before) / shape);
-  return std::max(0.0, scale * std::pow(before + h, 1 / shape) - age);
+  return std::max(0.0, scale * raised(before + h, 1 / shape) - age);
 }
 
 std::optional<double> lognormal_inverse(const Distribution& d, double age, double h) {

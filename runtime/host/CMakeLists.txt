@@ -1,1 +1,1 @@
-nines_library(host)
+nines_library(host Threads::Threads)

@@ -125,7 +125,8 @@ class WayFinder {
                    .goal = {tally},
                    .precision = pilot_precision,
                    .seed = next_seed(),
-                   .most_steps = full_pilot_steps * (kernel_.program->summarises() ? 10 : 1)},
+                   .most_steps = full_pilot_steps * (kernel_.program->summarises() ? 10 : 1),
+                   .threads = options_.threads},
                   stop_);
     if (!pilot) return "";
     importance_ = options_.rare_sampling

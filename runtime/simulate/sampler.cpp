@@ -7,6 +7,7 @@ namespace {
 
 // Budgets are in nanoseconds of one core.
 constexpr double block_budget = 2e6;
+constexpr double first_look_budget = 3e5;
 constexpr double glance_budget = 1e7;
 constexpr double plain_trial_budget = 2e7;
 constexpr double probe_budget = 3e8;
@@ -76,8 +77,9 @@ double baseline_of(const Design& design, double mean) {
 }
 
 SamplingMethod method_of(Pilot& pilot) {
+  const Sampling sampling = sampling_for(pilot.importance.goal.tally);
   return {std::make_shared<ImportanceFunction>(std::move(pilot.importance)),
-          std::make_shared<Coverage>(std::move(pilot.coverage))};
+          std::make_shared<Coverage>(std::move(pilot.coverage)), sampling};
 }
 
 }  // namespace
@@ -90,23 +92,24 @@ void arm(Stop& stop, const SimulationOptions& options) {
                   std::chrono::duration_cast<std::chrono::steady_clock::duration>(limit);
 }
 
-Kernel Sampler::kernel(const SamplingMethod& method) const {
-  return study_.kernel(
-      method.importance ? sampling_for(method.importance->goal.tally) : Sampling::plain, stop_);
+const Program& Sampler::program(const SamplingMethod& method) const {
+  return method.sampling == Sampling::plain ? *study_.plain
+                                            : *study_.kernel(method.sampling, stop_).program;
 }
 
 int64_t Sampler::fewest_missions(const SamplingMethod& method) const {
-  return 2 * kernel(method).program->lanes;
+  return 2 * program(method).lanes;
 }
 
 double Sampler::cost(const SamplingMethod& method, const Totals& totals) const {
-  return static_cast<double>(totals.steps) * kernel(method).program->step_cost *
+  return static_cast<double>(totals.steps) * program(method).step_cost *
          (method.importance ? splitting_overhead : 1);
 }
 
 Totals Sampler::run(const Task& task, const SamplingMethod& method, int64_t missions,
                     const Totals& before, const Executor::Advance& on_advance) {
-  Batch batch{kernel(method), &task, method.importance.get(), next_seed(), missions};
+  Batch batch{study_.kernel(method.sampling, stop_), &task, method.importance.get(), next_seed(),
+              missions};
   // Lanes stand idle at the end of a block, so they want many missions each.
   const int64_t lanes = batch.kernel.program->lanes;
   const int64_t smallest = lanes > 1 ? std::clamp(missions / 2, lanes, 16 * lanes) : 1;
@@ -149,7 +152,7 @@ std::optional<Pilot> Sampler::pilot(const Design& design, double precision, doub
   // Copies measure only the distance from the baseline, for which the usual precision is enough.
   return run_pilot(kernel,
                    {design.task, goal, std::max(precision, options_.precision), next_seed(),
-                    std::move(wants_splitting), most_steps},
+                    std::move(wants_splitting), most_steps, options_.threads},
                    stop_);
 }
 
@@ -173,7 +176,7 @@ double Sampler::quick_enough() const {
   return options_.is_one_of_many ? quick_among_many : quick_alone;
 }
 
-bool Sampler::has_slow_steps() { return kernel({}).program->shape == Shape::queue; }
+bool Sampler::has_slow_steps() { return study_.plain->shape == Shape::queue; }
 
 // With `may_give_up`, it ends as soon as plain sampling is seen not to be quick.
 Totals Sampler::plain_trial(const Task& task, double precision, double floor, bool may_give_up) {
@@ -185,12 +188,24 @@ Totals Sampler::plain_trial(const Task& task, double precision, double floor, bo
   });
 }
 
+// A lane kernel is slow to compile. It is not worth trying if unweighted missions of the kernel for
+// rare events, which is then needed anyway, soon show that it would meet too few.
+Totals Sampler::first_trial(const Task& task, double precision, double floor) {
+  if (options_.rare_sampling && !has_slow_steps()) {
+    const auto has_hit = [&](const Totals& totals) { return first_tally(task, totals).hits > 0; };
+    Totals seen =
+        run_until(task, {.sampling = sampling_for(task.tallies[0])}, first_look_budget, has_hit);
+    if (!has_hit(seen)) return seen;
+  }
+  return plain_trial(task, precision, floor, options_.rare_sampling);
+}
+
 Sampler::Trial Sampler::trial(const Design& design, double precision,
                               std::optional<double> probed_floor) {
   const Task& task = design.task;
   const bool only_chooses = !probed_floor;
   const double floor = probed_floor.value_or(0);
-  Trial plain{SamplingMethod{}, plain_trial(task, precision, floor, options_.rare_sampling)};
+  Trial plain{SamplingMethod{}, first_trial(task, precision, floor)};
   if (!options_.rare_sampling || is_below(task, plain.totals, floor)) return plain;
 
   const Column seen = first_tally(task, plain.totals);
@@ -243,8 +258,7 @@ Sampler::Trial Sampler::trial(const Design& design, double precision,
   const auto is_known = [&](const Totals& totals) { return is_roughly_known(task, totals, floor); };
   // With no rival to weigh it against, a choice needs only to see that it meets the reward.
   const auto is_enough = [&](const Totals& totals) {
-    return only_chooses && !plain_will_do ? first_tally(task, totals).hits >= hits_to_measure
-                                          : is_known(totals);
+    return only_chooses && !plain_will_do ? first_tally(task, totals).hits > 0 : is_known(totals);
   };
   if (!is_enough(rare.totals)) rare.totals = run_until(task, rare.method, probe_budget, is_enough);
   if (first_tally(task, rare.totals).hits == 0) return plain;
@@ -277,7 +291,7 @@ Totals Sampler::probe(const Task& task, double floor) {
 bool Sampler::affords(double steps) {
   const double missions =
       options_.missions ? static_cast<double>(*options_.missions) : missions_for(1, precision());
-  return steps * kernel({}).program->step_cost * missions <= affordable;
+  return steps * study_.plain->step_cost * missions <= affordable;
 }
 
 }  // namespace nines::simulate

@@ -14,6 +14,7 @@ namespace nines::simulate {
 struct SamplingMethod {
   std::shared_ptr<const ImportanceFunction> importance;  // null for plain sampling
   std::shared_ptr<const Coverage> coverage;              // null where nothing can be missed
+  Sampling sampling = Sampling::plain;                   // which kernel
 
   double baseline() const { return importance ? importance->goal.baseline : 0; }
   // What the pilot has left unexplored is small beside this precision.
@@ -55,12 +56,13 @@ class Sampler final : public Prober {
     Totals totals;
   };
 
-  Kernel kernel(const SamplingMethod& method) const;
+  const Program& program(const SamplingMethod& method) const;
   std::optional<Pilot> pilot(const Design& design, double precision, double baseline,
                              std::function<bool(const Coverage&)> wants_splitting = {},
                              double most_steps = full_pilot_steps);
   double quick_enough() const;
   Totals plain_trial(const Task& task, double precision, double floor, bool may_give_up);
+  Totals first_trial(const Task& task, double precision, double floor);
   Trial trial(const Design& design, double precision, std::optional<double> probed_floor = {});
   Totals run_until(const Task& task, const SamplingMethod& method, double budget,
                    const std::function<bool(const Totals&)>& is_enough);

@@ -14,6 +14,7 @@ namespace nines::simulate {
 struct SimulationProblem {
   std::vector<Question> questions;
   Timescales timescales;
+  const Program* plain = nullptr;  // for its shape and cost, which are known without compiling it
   // Compiles it when first asked, and may throw Stopped. For rare sampling it is a queue kernel.
   std::function<Kernel(Sampling, const Stop&)> kernel;
 };

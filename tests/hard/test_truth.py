@@ -11,8 +11,6 @@ CASES = json.loads((HERE / "truth.json").read_text())
 PRECISION = 0.04
 # Six standard errors, so that no change of the random streams fails a test by chance.
 HALF_WIDTHS = 3
-# On some seeds its pilot does not cover all states, and the result is marked as not trusted.
-SEEDS = {"twolevel_hosts": 2}
 
 
 class Truth(CommandTest):
@@ -31,7 +29,7 @@ class Truth(CommandTest):
         self.assertEqual(sorted(CASES), sorted(path.stem for path in HERE.glob("*.nines")))
         for name, case in CASES.items():
             with self.subTest(name):
-                got = self.measure(HERE / f"{name}.nines", "--precision", PRECISION, "--seed", SEEDS.get(name, 1))
+                got = self.measure(HERE / f"{name}.nines", "--precision", PRECISION)
                 self.assert_right(got, case["value"], case["error"])
                 self.assertLessEqual(got["high"] - got["low"], 2.1 * PRECISION * got["value"])
 

@@ -132,4 +132,35 @@ TEST_CASE("a million disks fail at the rate that each has") {
   check_near(found[0], -1e6 * std::expm1(-9e-4));
 }
 
+TEST_CASE("a sum of progress that is kept equals the sum of its terms") {
+  // No term is negative, so `max` changes only how the sum is worked out.
+  const std::string text = R"(
+      param repair = fixed(30 h)
+      device Disk {
+        var failed = false
+        event fail when not failed rate 1 / 300 h { failed = true }
+        event rebuild when failed after repair { renew self }
+      }
+      part disks[200] = Disk()
+      var error = 0
+      var exposed = 0
+      on d.fail for d in disks {
+        if chance(0.3) { for x in disks if x.failed and x != d take 2 { x.failed = false } }
+        exposed = sum(2 * (1 - progress(x.rebuild)) for x in disks if x.failed and x != d)
+        let terms = sum(max(0, 2 - 2 * progress(x.rebuild)) for x in disks if x.failed and x != d)
+        error = max(error, abs(exposed - terms))
+      }
+      measure worst = expected(error, 2000 h)
+      measure last = expected(exposed, 2000 h))";
+  for (const char* repair : {"fixed(30 h)", "weibull(shape: 0.12, scale: 30 h)",
+                             "mixture(weights: [0.3, 0.6, 0.1], of: [0 h, 90 h, never])"}) {
+    CAPTURE(repair);
+    const model::Model model = model_of(text, {std::string("repair=") + repair});
+    CHECK(explanation(model).find("a sum of progress is kept") != std::string::npos);
+    const std::vector<Estimate> found = measures(model, {.missions = 200, .rare_sampling = false});
+    CHECK(found[0].value < 1e-9);
+    CHECK(found[1].value > 1);
+  }
+}
+
 }  // namespace nines::test

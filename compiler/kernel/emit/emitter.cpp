@@ -13,7 +13,7 @@ Emitter::Emitter(const Plan& plan)
     : plan(plan),
       program(plan.program),
       in_lanes(program.shape == simulate::Shape::lanes),
-      ir(program.lanes),
+      ir(program.lanes, program.cpu != simulate::Cpu::avx512),
       state_bytes_(program.state_bytes) {}
 
 void Emitter::load_frame() {

@@ -136,8 +136,7 @@ IrValue Emitter::library_call(const char* name, std::span<const IrValue> operand
 IrValue Emitter::look_up(const Expr& e) {
   const IrValue index = value(e->operands[0]);
   const IrValue place = ir.element(table(e->table), index, 8);
-  const IrValue entry =
-      index.varying ? ir.gather(IrType::real, place, mask) : ir.load(IrType::real, place);
+  const IrValue entry = index.varying ? ir.gather(place, mask) : ir.load(IrType::real, place);
   if (e->type == Type::boolean) return ir.compare("ne", entry, real(0));
   return e->type == Type::index ? ir.to_word(entry) : entry;
 }

@@ -60,7 +60,8 @@ void Ir::define(std::string_view name, Linkage linkage, std::span<const IrValue>
 }
 
 std::string Ir::type(IrType kind, bool varying) const {
-  const char* scalar = spellings(kind).first;
+  const char* scalar =
+      spellings(kind == IrType::bit && varying && wide_masks_ ? IrType::word : kind).first;
   return varying ? fmt::format("<{} x {}>", width_, scalar) : scalar;
 }
 
@@ -85,12 +86,26 @@ IrValue Ir::instruction(IrType kind, bool varying, std::string_view text) {
 
 IrValue Ir::widen(const IrValue& value) {
   if (value.varying) return value;
+  if (value.kind == IrType::bit && wide_masks_) {
+    const IrValue ones = is_literal(value)
+                             ? word(value.text == "false" || value.text == "0" ? 0 : -1)
+                             : cast("sext", value, IrType::word);
+    return {widen(ones).text, IrType::bit, true};
+  }
   if (is_literal(value)) return {fmt::format("splat ({})", typed(value)), value.kind, true};
   const IrValue empty{"poison", value.kind, true};
-  const IrValue first = insert(empty, value, word(0));
+  const IrValue first = instruction(
+      value.kind, true, fmt::format("insertelement {}, {}, i64 0", typed(empty), typed(value)));
   return instruction(value.kind, true,
                      fmt::format("shufflevector {}, {}, {} zeroinitializer", typed(first),
                                  typed(empty), type(IrType::half, true)));
+}
+
+std::string Ir::as_bits(const IrValue& mask) {
+  if (!mask.varying || !wide_masks_) return typed(mask);
+  const IrValue signs =
+      instruction(IrType::bit, true, fmt::format("icmp slt {}, zeroinitializer", typed(mask)));
+  return fmt::format("<{} x i1> {}", width_, signs.text);
 }
 
 IrValue Ir::lane_numbers(IrType kind) const {
@@ -99,29 +114,23 @@ IrValue Ir::lane_numbers(IrType kind) const {
   return {fmt::format("<{}>", fmt::join(lanes, ", ")), kind, true};
 }
 
-IrValue Ir::extract(const IrValue& vector, const IrValue& lane) {
-  if (!vector.varying) return vector;
-  return instruction(vector.kind, false,
-                     fmt::format("extractelement {}, {}", typed(vector), typed(lane)));
-}
-
-IrValue Ir::insert(const IrValue& vector, const IrValue& element, const IrValue& lane) {
-  return instruction(
-      vector.kind, true,
-      fmt::format("insertelement {}, {}, {}", typed(vector), typed(element), typed(lane)));
+IrValue Ir::extract(const IrValue& numbers, const IrValue& lane) {
+  if (!numbers.varying) return numbers;
+  return instruction(numbers.kind, false,
+                     fmt::format("extractelement {}, {}", typed(numbers), typed(lane)));
 }
 
 IrValue Ir::packed(const IrValue& mask) {
   if (!mask.varying) return cast("zext", mask, IrType::word);
   const IrValue bits =
-      instruction(IrType::word, false, fmt::format("bitcast {} to i{}", typed(mask), width_));
+      instruction(IrType::word, false, fmt::format("bitcast {} to i{}", as_bits(mask), width_));
   return instruction(IrType::word, false, fmt::format("zext i{} {} to i64", width_, bits.text));
 }
 
 IrValue Ir::any(const IrValue& mask) {
   if (!mask.varying) return mask;
   const IrValue bits =
-      instruction(IrType::word, false, fmt::format("bitcast {} to i{}", typed(mask), width_));
+      instruction(IrType::word, false, fmt::format("bitcast {} to i{}", as_bits(mask), width_));
   return instruction(IrType::bit, false, fmt::format("icmp ne i{} {}, 0", width_, bits.text));
 }
 
@@ -142,7 +151,10 @@ IrValue Ir::compare(std::string_view relation, const IrValue& a, const IrValue& 
                              : fmt::format("icmp {}{}", is_order ? "s" : "", relation);
   IrValue result = binary(op, a, b);
   result.kind = IrType::bit;
-  return result;
+  if (!result.varying || !wide_masks_) return result;
+  return instruction(
+      IrType::bit, true,
+      fmt::format("sext <{} x i1> {} to {}", width_, result.text, type(IrType::bit, true)));
 }
 
 IrValue Ir::select(const IrValue& condition, const IrValue& a, const IrValue& b) {
@@ -151,7 +163,7 @@ IrValue Ir::select(const IrValue& condition, const IrValue& a, const IrValue& b)
   const IrValue second = varying ? widen(b) : b;
   return instruction(
       a.kind, varying,
-      fmt::format("select {}, {}, {}", typed(condition), typed(first), typed(second)));
+      fmt::format("select {}, {}, {}", as_bits(condition), typed(first), typed(second)));
 }
 
 IrValue Ir::cast(std::string_view op, const IrValue& value, IrType to) {
@@ -206,20 +218,20 @@ void Ir::store(const IrValue& value, const IrValue& pointer) {
   line(fmt::format("store {}, {}, align 1", typed(value), typed(pointer)));
 }
 
-IrValue Ir::gather(IrType kind, const IrValue& pointers, const IrValue& mask) {
-  const std::array arguments = {pointers, IrValue{"8", IrType::half}, mask, widen(zero(kind))};
-  return call_external(
-      kind, true,
-      fmt::format("llvm.masked.gather.{}.{}", suffix(kind, true), suffix(IrType::pointer, true)),
-      arguments);
+IrValue Ir::gather(const IrValue& pointers, const IrValue& mask) {
+  const std::string name = fmt::format("<{0} x double> @llvm.masked.gather.v{0}f64.v{0}p0", width_);
+  declare(fmt::format("declare {0}(<{1} x ptr>, i32, <{1} x i1>, <{1} x double>)", name, width_));
+  return instruction(IrType::real, true,
+                     fmt::format("call {}({}, i32 8, {}, {})", name, typed(pointers), as_bits(mask),
+                                 typed(widen(real(0)))));
 }
 
 void Ir::scatter(const IrValue& value, const IrValue& pointers, const IrValue& mask) {
-  const std::array arguments = {widen(value), pointers, IrValue{"8", IrType::half}, mask};
-  call_external(IrType::none, false,
-                fmt::format("llvm.masked.scatter.{}.{}", suffix(value.kind, true),
-                            suffix(IrType::pointer, true)),
-                arguments);
+  const std::string name = fmt::format("void @llvm.masked.scatter.v{0}f64.v{0}p0", width_);
+  declare(fmt::format("declare {0}(<{1} x double>, <{1} x ptr>, i32, <{1} x i1>)", name, width_));
+  const IrValue values = widen(value);
+  line(fmt::format("call {}({}, {}, i32 8, {})", name, typed(values), typed(pointers),
+                   as_bits(mask)));
 }
 
 IrValue Ir::call(IrType result, const IrValue& function, std::span<const IrValue> arguments,

@@ -38,7 +38,9 @@ class Ir {
  public:
   using Code = std::function<void()>;
 
-  explicit Ir(int width) : width_(width) {}
+  // A processor with no mask registers gets `wide_masks`: a word of ones or of zeros for each lane.
+  // LLVM would pack and unpack vectors of bits at every branch.
+  Ir(int width, bool wide_masks) : width_(width), wide_masks_(wide_masks && width > 1) {}
 
   int width() const { return width_; }
   std::string text() const;
@@ -56,8 +58,7 @@ class Ir {
 
   IrValue widen(const IrValue& value);
   IrValue lane_numbers(IrType kind = IrType::word) const;
-  IrValue extract(const IrValue& vector, const IrValue& lane);
-  IrValue insert(const IrValue& vector, const IrValue& element, const IrValue& lane);
+  IrValue extract(const IrValue& numbers, const IrValue& lane);
   // A mask as the low bits of a word.
   IrValue packed(const IrValue& mask);
   IrValue any(const IrValue& mask);
@@ -91,7 +92,7 @@ class Ir {
   // For memory that does not change while the kernel runs.
   IrValue load_fixed(IrType kind, const IrValue& pointer);
   void store(const IrValue& value, const IrValue& pointer);
-  IrValue gather(IrType kind, const IrValue& pointers, const IrValue& mask);
+  IrValue gather(const IrValue& pointers, const IrValue& mask);
   void scatter(const IrValue& value, const IrValue& pointers, const IrValue& mask);
 
   IrValue call(IrType result, const IrValue& function, std::span<const IrValue> arguments,
@@ -124,6 +125,8 @@ class Ir {
 
  private:
   std::string suffix(IrType kind, bool varying) const;
+  // With its type, as LLVM's own instructions take a condition.
+  std::string as_bits(const IrValue& mask);
   std::string label();
   void line(std::string_view text);
   void enter(std::string_view block);
@@ -131,6 +134,7 @@ class Ir {
               std::string_view hint);
 
   int width_;
+  bool wide_masks_;
   int names_ = 0;
   std::set<std::string> declarations_;
   std::string functions_;

@@ -19,6 +19,11 @@ class LaneEmitter final : public Emitter {
     IrVariable tied;
   };
 
+  struct Wait {
+    IrValue delay;
+    IrValue due;  // if it runs at full speed
+  };
+
   // lane_state.cpp
   IrValue read(int slot, const IrValue& member) override;
   void write(int slot, const IrValue& member, const IrValue& value) override;
@@ -35,6 +40,9 @@ class LaneEmitter final : public Emitter {
   void put(simulate::Offset offset, const IrValue& value);  // in the lanes of the mask
   IrValue array_read(simulate::Offset offset, const IrValue& member);
   void array_write(simulate::Offset offset, const IrValue& member, const IrValue& value);
+  static int64_t low_bits(int64_t count) {
+    return count >= 64 ? -1 : static_cast<int64_t>((uint64_t{1} << count) - 1);
+  }
   IrValue bit_at(const IrValue& place);
   IrValue has_bit(const IrValue& bits, const IrValue& place);
   IrValue is_set(const IrValue& bits) { return ir.compare("ne", bits, word(0)); }
@@ -46,6 +54,9 @@ class LaneEmitter final : public Emitter {
                           const IrValue& asked);
   void each_bit(const IrValue& bits, const Range& range, const IrValue& first,
                 const std::function<void(const IrValue&)>& body);
+  // With no branch. `body` gets every place, and the lanes that have its bit.
+  void each_place(const IrValue& bits, int64_t count,
+                  const std::function<void(const IrValue&, const IrValue&)>& body);
   void catch_up(int clock, const IrValue& members);
 
   IrValue cursor(int law);
@@ -62,8 +73,7 @@ class LaneEmitter final : public Emitter {
   void update_clock(int id);
   void start_from_one_stream(int id, const IrValue& starting);
   void start_by_member(int id, const IrValue& starting);
-  void start(const simulate::Clock& clock, const IrValue& place, const IrValue& delay,
-             const IrValue& snaps);
+  void start(const simulate::Clock& clock, const IrValue& place, const Wait& wait);
   void apply_speed(int id, const IrValue& running);
   IrValue snapped(const IrValue& time, const IrValue& snaps);
   IrValue may_tie(const simulate::Clock& clock);

@@ -11,10 +11,6 @@
 namespace nines::kernel {
 namespace {
 
-int64_t low_bits(int64_t count) {
-  return count >= 64 ? -1 : static_cast<int64_t>((uint64_t{1} << count) - 1);
-}
-
 bool is_connective(Op op) {
   return op == Op::logical_and || op == Op::logical_or || op == Op::logical_not;
 }
@@ -68,7 +64,7 @@ void LaneEmitter::put(simulate::Offset offset, const IrValue& value) {
 IrValue LaneEmitter::array_read(simulate::Offset offset, const IrValue& member) {
   const IrValue row = ir.element(at(offset), member, 8 * int64_t{ir.width()});
   if (!member.varying) return ir.load(IrType::real, row, true);
-  return ir.gather(IrType::real, ir.element(row, ir.lane_numbers(), 8), mask);
+  return ir.gather(ir.element(row, ir.lane_numbers(), 8), mask);
 }
 
 void LaneEmitter::array_write(simulate::Offset offset, const IrValue& member,
@@ -201,6 +197,17 @@ void LaneEmitter::each_bit(const IrValue& bits, const Range& range, const IrValu
     ir.repeat(range.count, [&](const IrValue& i) {
       where(has_bit(bits, i), [&] { bind(range, ir.add(first, i), [&] { body(i); }); });
     });
+  });
+}
+
+// The last member first. Its bit is then the sign, which needs no test.
+void LaneEmitter::each_place(const IrValue& bits, int64_t count,
+                             const std::function<void(const IrValue&, const IrValue&)>& body) {
+  const IrVariable left = ir.cell(ir.binary("shl", bits, word(simulate::lane_members - count)));
+  ir.repeat(count, [&](const IrValue& turn) {
+    const IrValue rest = ir.get(left);
+    ir.set(left, ir.add(rest, rest));
+    body(ir.subtract(word(count - 1), turn), ir.compare("lt", rest, word(0)));
   });
 }
 

@@ -16,6 +16,8 @@ namespace {
 using simulate::ClockTiming;
 using simulate::lane_members;
 
+constexpr int64_t few_members = 2;
+
 bool is_timed(const simulate::Clock& clock) {
   return clock.count > 0 && (clock.timing == ClockTiming::delay || clock.is_tick());
 }
@@ -152,8 +154,8 @@ void LaneEmitter::update_clock(int id) {
   where(is_set(starting), [&] {
     if (clock.timing == ClockTiming::cycle) {
       const IrValue now = lanes(IrType::real, program.now);
-      ir.repeat(clock.count, [&](const IrValue& i) {
-        const IrValue outer = std::exchange(mask, has_bit(starting, i));
+      each_place(starting, clock.count, [&](const IrValue& i, const IrValue& starts) {
+        const IrValue outer = std::exchange(mask, starts);
         array_write(clock.due, i, now);
         mask = outer;
       });
@@ -173,13 +175,33 @@ void LaneEmitter::start_from_one_stream(int id, const IrValue& starting) {
   const IrValue place = cursor(clock.laws[0]);
   const IrVariable next = ir.cell(ir.load(IrType::pointer, place));
   const IrValue snaps = may_tie(clock);
-  ir.repeat(clock.count, [&](const IrValue& i) {
-    const IrValue outer = std::exchange(mask, has_bit(starting, i));
+  const IrValue now = lanes(IrType::real, program.now);
+  const auto take = [&](const IrValue& lanes) {
     const IrValue source = ir.get(next);
-    ir.set(next, ir.element(source, lane_count(mask), 8));
-    start(clock, i, deal(source, mask), snaps);
-    mask = outer;
-  });
+    ir.set(next, ir.element(source, lane_count(lanes), 8));
+    const IrValue delay = deal(source, lanes);
+    return Wait{delay, snapped(ir.add(now, delay), snaps)};
+  };
+  const auto start_each = [&](const IrValue& bits, const std::optional<Wait>& wait) {
+    each_place(bits, clock.count, [&](const IrValue& i, const IrValue& starts) {
+      const IrValue outer = std::exchange(mask, starts);
+      start(clock, i, wait ? *wait : take(starts));
+      mask = outer;
+    });
+  };
+  if (clock.count <= few_members) {
+    start_each(starting, {});
+  } else {
+    // Dealing is the costly part. Mostly all members start, with the mission, or else only one.
+    const IrValue is_whole = ir.compare("eq", starting, word(low_bits(clock.count)));
+    where(is_whole,
+          [&] { ir.repeat(clock.count, [&](const IrValue& i) { start(clock, i, take(mask)); }); });
+    const IrValue some = ir.without(starting, ir.select(is_whole, word(-1), word(0)));
+    const IrValue has_several = is_set(ir.both(some, ir.subtract(some, word(1))));
+    ir.when(
+        ir.any(has_several), [&] { start_each(some, {}); },
+        [&] { start_each(some, take(is_set(some))); });
+  }
   ir.store(ir.get(next), place);
 }
 
@@ -202,19 +224,17 @@ void LaneEmitter::start_by_member(int id, const IrValue& starting) {
       where(ir.compare("eq", chosen, word(static_cast<int64_t>(choice))),
             [&] { assign(delay, delay_from(choice)); });
     }
-    start(clock, i, ir.get(delay), may_tie(clock));
+    const IrValue drawn = ir.get(delay);
+    const IrValue due = ir.add(lanes(IrType::real, program.now), drawn);
+    start(clock, i, {drawn, snapped(due, may_tie(clock))});
   });
 }
 
 // A clock with a speed starts paused, and is set going with the others.
-void LaneEmitter::start(const simulate::Clock& clock, const IrValue& place, const IrValue& delay,
-                        const IrValue& snaps) {
-  if (clock.shows_progress) array_write(clock.delay, place, delay);
-  if (!clock.shared_speed && !clock.own_speed) {
-    return array_write(clock.due, place,
-                       snapped(ir.add(lanes(IrType::real, program.now), delay), snaps));
-  }
-  array_write(clock.left, place, delay);
+void LaneEmitter::start(const simulate::Clock& clock, const IrValue& place, const Wait& wait) {
+  if (clock.shows_progress) array_write(clock.delay, place, wait.delay);
+  if (!clock.has_speed()) return array_write(clock.due, place, wait.due);
+  array_write(clock.left, place, wait.delay);
   array_write(clock.speed, place, real(0));
   array_write(clock.due, place, real(infinity));
 }
@@ -277,8 +297,7 @@ LaneEmitter::Soonest LaneEmitter::find_soonest() {
     const simulate::Clock& clock = program.clocks[id];
     if (!is_timed(clock)) continue;
     const IrValue running = lanes(IrType::word, clock.running);
-    ir.repeat(clock.count, [&](const IrValue& i) {
-      const IrValue is_running = has_bit(running, i);
+    each_place(running, clock.count, [&](const IrValue& i, const IrValue& is_running) {
       const IrValue due = ir.select(is_running, array_read(clock.due, i), real(infinity));
       const IrValue best = ir.get(soonest.time);
       const IrValue is_sooner = ir.compare("lt", due, best);
@@ -299,10 +318,10 @@ void LaneEmitter::find_ties(const Soonest& soonest) {
     if (!is_timed(clock) || !has_equals(id)) continue;
     ir.when(may_tie(clock), [&] {
       const IrValue running = lanes(IrType::word, clock.running);
-      ir.repeat(clock.count, [&](const IrValue& i) {
+      each_place(running, clock.count, [&](const IrValue& i, const IrValue& is_running) {
         const IrValue due = array_read(clock.due, i);
         const IrValue is_equal = ir.compare("eq", due, ir.get(soonest.time));
-        const IrValue is_due = ir.both(is_equal, has_bit(running, i));
+        const IrValue is_due = ir.both(is_equal, is_running);
         const IrValue is_second = ir.both(is_due, ir.get(seen));
         ir.set(soonest.tied, ir.either(ir.get(soonest.tied), is_second));
         ir.set(seen, ir.either(ir.get(seen), is_due));

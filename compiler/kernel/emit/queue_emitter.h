@@ -17,7 +17,6 @@ class QueueEmitter final : public Emitter {
   // queue_state.cpp
   IrValue read(int slot, const IrValue& member) override;
   void write(int slot, const IrValue& member, const IrValue& value) override;
-  IrValue progress(int clock, const IrValue& member) override;
   void drop(int clock, const IrValue& member) override;
   IrValue chance(int site, const IrValue& probability) override;
   void each_member(const Range& range, const Visitor& body) override;
@@ -43,6 +42,13 @@ class QueueEmitter final : public Emitter {
   IrValue draw_candidates(const model::ForEach& loop, std::span<const int64_t> starts,
                           const IrValue& list, const IrValue& is_watched);
   void for_each(const model::ForEach& loop) override;
+
+  // queue_progress.cpp
+  IrValue progress(int clock, const IrValue& member) override;
+  IrValue reduce(const Expr& reduction) override;
+  void take_kept_progress(const ProgressSum& sum, const simulate::Roster& roster,
+                          const IrVariable& members, const IrVariable& total);
+  std::optional<IrValue> mean_progress_;  // which stands for every member's
 
   // queue_steps.cpp
   void initialise();

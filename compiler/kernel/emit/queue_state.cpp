@@ -214,14 +214,6 @@ IrValue QueueEmitter::is_running(int clock, const IrValue& place) {
                     zero(IrType::half));
 }
 
-IrValue QueueEmitter::progress(int id, const IrValue& member) {
-  const IrValue place = ir.subtract(member, word(program.clocks[id].first));
-  const IrVariable result = ir.cell(real(0));
-  ir.when(ir.compare("below", place, word(program.clocks[id].count)),
-          [&] { ir.set(result, service(&Frame::progress, word(id), place)); });
-  return ir.get(result);
-}
-
 void QueueEmitter::drop(int id, const IrValue& member) {
   const simulate::Clock& clock = program.clocks[id];
   const IrValue place = ir.subtract(member, word(clock.first));

@@ -7,6 +7,7 @@
 #include "compiler/kernel/plan/counted_sets.h"
 #include "compiler/kernel/plan/incremental.h"
 #include "compiler/kernel/plan/passes.h"
+#include "compiler/kernel/plan/progress_sums.h"
 #include "compiler/kernel/plan/tools.h"
 
 namespace nines::kernel {
@@ -31,6 +32,8 @@ class AggregatePass {
       walk(clock.body, scope, Need::at_times);
       narrow(clock);
     }
+    for (const ClockPlan& clock : plan_.clocks)
+      model::for_each_expr(clock.body, [&](const Expr& e) { find_progress_sums(e); });
     for (model::LossRule& rule : plan_.rules) {
       rule.condition = kept(rule.condition, LoopNest(rule.members), Need::always);
       rule.amount = kept(rule.amount, LoopNest(rule.members), Need::seldom);
@@ -75,6 +78,17 @@ class AggregatePass {
          .id = binder,
          .count = reduction->count,
          .operands = {reduction->operands[0], rebound(reduction->operands[1]), rebound(body)}});
+  }
+
+  void find_progress_sums(const Expr& e) {
+    if (!e || !e->reads_state) return;
+    for (const Expr& operand : e->operands) find_progress_sums(operand);
+    if (!model::is_reduction(e->op) || !plan_.shortlists.contains(e->id)) return;
+    if (const std::optional<ProgressSum> sum = as_progress_sum(plan_, e)) {
+      plan_.progress_sums[e->id] = *sum;
+      plan_.program.clocks[sum->clock].sums_progress = true;
+      plan_.notes.emplace_back("aggregates: a sum of progress is kept up to date");
+    }
   }
 
   int binder_with(const Shortlist& shortlist) {

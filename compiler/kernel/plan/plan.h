@@ -101,6 +101,12 @@ struct Shortlist {
   bool is_exact = false;  // they are all in the range, and all pass its filter
 };
 
+// A sum of a + b × progress, over the members whose guard holds (progress_sums.h).
+struct ProgressSum {
+  int clock = 0;
+  Expr left_out;  // one member, or null
+};
+
 // One for each event. Of the two events of a cycle, the second is left with no members.
 struct ClockPlan {
   Range members;
@@ -123,8 +129,9 @@ struct Plan {
   // Runs before time passes, with the time of the next event in the local `until`.
   Body elapse;
   int until = 0;
-  std::map<int, Shortlist> shortlists;  // by the binder of a loop
-  bool refills_lanes = true;            // as each mission ends, and not only when all have
+  std::map<int, Shortlist> shortlists;       // by the binder of a loop
+  std::map<int, ProgressSum> progress_sums;  // likewise
+  bool refills_lanes = true;                 // as each mission ends, and not only when all have
   std::vector<Check> checks;
   std::vector<std::string> notes;  // what the passes did
 };

@@ -14,7 +14,9 @@ constexpr double most_arrivals_in_reach = 2.5;
 
 Cycle::Cycle(const Program& program, const Clock& clock, std::vector<Stream>& streams,
              const Stop& stop)
-    : waits_{&streams[clock.laws[0]], &streams[clock.laws[1]]}, stop_(&stop) {
+    : waits_{&streams[clock.laws[0]], &streams[clock.laws[1]]},
+      exponentials_(&streams[unit_exponential_law]),
+      stop_(&stop) {
   double fewest = most_arrivals_in_reach;
   for (bool quiet : {false, true}) {
     const Law& wait = program.laws[clock.laws[quiet]];
@@ -25,6 +27,7 @@ Cycle::Cycle(const Program& program, const Clock& clock, std::vector<Stream>& st
     fewest = *rate * wait.speed * reach;
     quiet_ = quiet;
     reach_ = reach;
+    mean_gap_ = 1 / (*rate * wait.speed);
   }
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <vector>
 
 #include "runtime/simulate/machine/program.h"
@@ -32,11 +33,30 @@ class Cycle {
     return step_forward(state, now);
   }
 
+  // `advance` for many members at once, as bits. Those that are quiet and surely stay so are found
+  // with one draw, as their Poisson processes laid end to end are one. They are returned, and
+  // `visit` gets each of the others with a function that advances it.
+  template <typename Visitor>
+  uint64_t advance_all(uint64_t members, uint64_t values, double now, Visitor visit) {
+    uint64_t still = reach_ > 0 ? members & (quiet_ ? values : ~values) : 0;
+    for (uint64_t busy = members & ~still; busy != 0; busy &= busy - 1)
+      visit(std::countr_zero(busy), [&](State state) { return step_forward(state, now); });
+    for (uint64_t left = still; left != 0; left &= left - 1) {
+      double gap = exponentials_->draw() * mean_gap_;
+      for (; left != 0 && gap >= reach_; gap -= reach_) left &= left - 1;
+      if (left == 0) break;
+      still ^= left & -left;
+      visit(std::countr_zero(left), [&](State state) { return look_back(state.time, now, gap); });
+    }
+    return still;
+  }
+
  private:
   State step_forward(State state, double now);
   State look_back(double since, double now, double gap);
 
   std::array<Stream*, 2> waits_{};
+  Stream* exponentials_ = nullptr;  // which no cutoff shortens
   const Stop* stop_ = nullptr;
   // If the wait in the `quiet_` state is exponential, flips out of it are the arrivals of a Poisson
   // process that find the flag there. The other wait is at most `reach_`, so after that long with
@@ -44,6 +64,7 @@ class Cycle {
   // would not be quicker.
   bool quiet_ = false;
   double reach_ = 0;
+  double mean_gap_ = 0;
   std::vector<double> arrivals_;
 };
 

@@ -59,6 +59,7 @@ struct Frame {
   void (*set_speed)(Frame*, int64_t clock, double speed) = nullptr;
   void (*set_own_speed)(Frame*, int64_t clock, int64_t member, double speed) = nullptr;
   double (*progress)(Frame*, int64_t clock, int64_t member) = nullptr;
+  double (*total_progress)(Frame*, int64_t clock) = nullptr;  // not if watching
   void (*catch_up)(Frame*, int64_t clock, int64_t member) = nullptr;
   int64_t (*chance)(Frame*, int64_t site, double probability) = nullptr;
   void (*enrol)(Frame*, int64_t roster, int64_t member, int64_t belongs) = nullptr;

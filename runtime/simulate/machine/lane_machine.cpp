@@ -132,15 +132,19 @@ void LaneMachine::on_catch_up(int64_t id, int64_t lanes, const uint64_t* members
     double* const times = at<double>(clock.due) + lane;
     uint64_t flags = at<uint64_t>(program_.slots[clock.flag].at)[lane];
     uint64_t undrawn = at<uint64_t>(clock.undrawn)[lane];
-    for_each_bit(members[lane] & at<uint64_t>(clock.running)[lane], [&](int member) {
+    const auto move = [&](int member, auto advance) {
       const int64_t flag = clock.first + member;
       const Cycle::State before{(flags >> flag & 1) != 0, (undrawn >> member & 1) == 0,
                                 times[member * width]};
-      const Cycle::State after = cycle.advance(before, now);
+      const Cycle::State after = advance(before);
       flags ^= uint64_t{after.value != before.value} << flag;
       undrawn ^= uint64_t{after.drawn != before.drawn} << member;
       times[member * width] = after.time;
-    });
+    };
+    const uint64_t still = cycle.advance_all(members[lane] & at<uint64_t>(clock.running)[lane],
+                                             flags >> clock.first, now, move);
+    undrawn |= still;
+    for_each_bit(still, [&](int member) { times[member * width] = now; });
     at<uint64_t>(program_.slots[clock.flag].at)[lane] = flags;
     at<uint64_t>(clock.undrawn)[lane] = undrawn;
   });

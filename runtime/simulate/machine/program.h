@@ -100,6 +100,7 @@ struct Clock {
   bool shared_speed = false;
   bool own_speed = false;
   bool shows_progress = false;
+  bool sums_progress = false;   // over all members
   std::vector<int64_t> groups;  // of neighbours that the model counts together, the largest first
   int flag = -1;                // the slot that a cycle flips
 

@@ -112,6 +112,7 @@ class QueueMachine final : public Machine {
   void on_set_speed(int64_t clock, double speed);
   void on_set_own_speed(int64_t clock, int64_t member, double speed);
   double on_progress(int64_t clock, int64_t member);
+  double on_total_progress(int64_t clock) { return timers_[clock].total_progress(*now_); }
   void on_catch_up(int64_t clock, int64_t member);
   int64_t on_chance(int64_t site, double probability);
   void on_enrol(int64_t roster, int64_t member, int64_t belongs);

@@ -22,6 +22,7 @@ void QueueMachine::serve_with() {
   set_speed = Service<&QueueMachine::on_set_speed>::call;
   set_own_speed = Service<&QueueMachine::on_set_own_speed>::call;
   progress = Service<&QueueMachine::on_progress>::call;
+  total_progress = Service<&QueueMachine::on_total_progress>::call;
   catch_up = Service<&QueueMachine::on_catch_up>::call;
   chance = Service<&QueueMachine::on_chance>::call;
   enrol = Service<&QueueMachine::on_enrol>::call;

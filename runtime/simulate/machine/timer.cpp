@@ -57,7 +57,8 @@ void Timer::reset(double horizon, bool will_branch) {
     records_.reset(static_cast<Record*>(std::calloc(clock.count + 1, sizeof(Record))));
     if (!records_) throw std::bad_alloc();
   }
-  last_key_ = clock.shared_speed ? any_finite_key : horizon;
+  last_key_ = clock.shared_speed || clock.sums_progress ? any_finite_key : horizon;
+  total_.reset();
   pace_ = {};
   queue.size = 0;
   firsts_.reset(horizon);
@@ -79,6 +80,7 @@ void Timer::end_priming(bool will_branch) {
 void Timer::begin_mission() {
   pace_ = {.speed = first_speed_};
   queue.size = 0;
+  total_.reset();
   firsts_left_ = firsts_.members();
   firsts_.begin_mission();
   NoTrail log;
@@ -128,6 +130,19 @@ void Timer::keep_pace_with(const Timer& other) {
 void Timer::clear() {
   for (int64_t i = 0; i < queue.size; ++i) queue.status[queue[i].member()] = ClockQueue::stopped;
   begin_mission();
+}
+
+double Timer::total_progress(double now) {
+  if (total_ && total_->is_accurate_at(now)) return total_->at(now);
+  // A clock that is not in the queue never ends, and so makes no progress.
+  ProgressTotal& total = total_.emplace(now);
+  double sum = 0;
+  for (int64_t i = 0; i < queue.size; ++i) {
+    const Record& own = records_[queue[i].member()];
+    total.add(own.mark, own.delay);
+    sum += own.delay > 0 ? std::min(1.0, (now - own.mark) / own.delay) : 1;
+  }
+  return sum;
 }
 
 int64_t Timer::random_running_member() {

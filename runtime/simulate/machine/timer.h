@@ -4,12 +4,14 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <type_traits>
 #include <vector>
 
 #include "runtime/distributions/instant.h"
 #include "runtime/simulate/machine/clock_queue.h"
 #include "runtime/simulate/machine/first_draws.h"
+#include "runtime/simulate/machine/progress_total.h"
 #include "runtime/simulate/machine/trail.h"
 
 namespace nines::simulate {
@@ -70,8 +72,11 @@ class Timer {
                                     int64_t choice) {
     const double mark = is_general<Log> ? own_time(now) : now;
     const bool waits = is_general<Log> && has_own_speed_;  // to be told its speed
-    if (keeps_records_)
+    if (keeps_records_) {
       log.put(records_[member], Record{mark, 0, delay, waits ? 0.0 : 1.0, choice});
+      if (total_) [[unlikely]]
+        total_->add(mark, delay);
+    }
     const double key = waits ? infinity : mark + delay;
     const bool ties = sources[choice].ties;
     place(log, member, ties ? snap_instant(key) : key, ties);
@@ -95,6 +100,8 @@ class Timer {
   template <typename Log>
   void stop(Log& log, int64_t member, double now) {
     const int32_t status = queue.status[member];
+    if (total_) [[unlikely]]
+      total_->add(records_[member].mark, records_[member].delay, -1);
     if (is_general<Log> && is_immediate) {
       queue.unlist(log, status - ClockQueue::first_place);
     } else if (status >= ClockQueue::first_place) {
@@ -132,6 +139,8 @@ class Timer {
   double age(const Record& record, double time) const {
     return record.done + (own_time(time) - record.mark) * record.own_speed;
   }
+  // Of a steady clock that Clock::sums_progress, in a mission that never branches.
+  double total_progress(double now);
   // The run-time numbers of a member's law.
   double* numbers(int64_t member) { return &numbers_[member * most_numbers_]; }
 
@@ -202,6 +211,7 @@ class Timer {
   bool keeps_records_ = false;
   bool queues_all_ = false;
   double last_key_ = 0;
+  std::optional<ProgressTotal> total_;  // kept only once a mission has asked for it
   Pace pace_;
   // The next arrival among the first clocks, and how many members still have theirs.
   double first_time_ = infinity;

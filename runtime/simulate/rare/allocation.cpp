@@ -1,6 +1,7 @@
 #include "runtime/simulate/rare/allocation.h"
 
 #include <map>
+#include <unordered_map>
 #include <utility>
 
 namespace nines::simulate {
@@ -41,10 +42,10 @@ class Allocator {
         continue;
       }
       if (node.edges.empty()) continue;
-      function.states.emplace(seen.key, state_of(node));
+      const StateImportance& state = function.states[seen.key] = state_of(node);
       if (double& mass = heaviest[seen.counts]; allocation_.known_trials == 0 && node.mass > mass) {
         mass = node.mass;
-        function.by_counts[seen.counts] = seen.key;
+        function.by_counts[seen.counts] = &state;
       }
     }
     if (allocation_.known_trials == 0) function.elsewhere = elsewhere();
@@ -122,6 +123,7 @@ class Allocator {
       if (node.seen->time > 0)
         route->rate += importance(edge) * edge.share * node.seen->visits.sum / node.seen->time;
       route->leads_to_chance |= leads_to_chance;
+      route->has_peaks |= edge.channel.level > 0;
     }
     for (Route& route : state.routes) {
       finish(route);

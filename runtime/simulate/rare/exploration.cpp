@@ -1,5 +1,6 @@
 #include "runtime/simulate/rare/exploration.h"
 
+#include <bit>
 #include <utility>
 
 #include "runtime/simulate/rare/allocation.h"
@@ -33,17 +34,21 @@ constexpr double steps_of_a_slow_copy = 100;
 constexpr double steps_for_choices = 2e6;
 constexpr double copies_for_an_outcome = 6;
 constexpr double rough_precision = 0.12;
+// Each part of a round sends its own scouts, so there are few.
+constexpr double most_parts = 4;
+constexpr double missions_of_a_part = 3;
+constexpr double steps_of_a_part = 8e3;
 
 }  // namespace
 
 std::optional<Abstraction> Exploration::watch_nature() {
   Uses uses;
-  survey(blank(), natural_missions, natural_steps, infinity, &uses);
+  survey(blank(), {natural_missions, natural_steps}, infinity, &uses);
   regenerating_ = regeneration_set(graph_);
   solve();
   double time = 0;
   for (const TransitionGraph::Node& node : graph_.nodes) time += node.natural_time;
-  return coarser(abstraction_, machine_.program(), uses, graph_.missions, time);
+  return coarser(abstraction_, machines_.program(), uses, graph_.missions, time);
 }
 
 bool Exploration::explore(size_t most_states) {
@@ -57,7 +62,7 @@ bool Exploration::explore(size_t most_states) {
 }
 
 std::string Exploration::doubt() const {
-  const Program& program = machine_.program();
+  const Program& program = machines_.program();
   if (std::ranges::any_of(program.laws, hides_branches))
     return "the rare branches of a `mixture` whose numbers keep changing are not covered";
   if (tells_members_apart() &&
@@ -84,32 +89,50 @@ std::string Exploration::doubt() const {
   return {};
 }
 
-Totals Exploration::run(const ImportanceFunction& importance, int64_t missions, double steps,
-                        Survey* survey, Uses* uses) {
+// It does not depend on the number of threads, so neither do the digits.
+size_t Exploration::parts_for(double missions, double steps) {
+  const double parts = std::min(missions / missions_of_a_part, steps / steps_of_a_part);
+  return std::bit_floor(static_cast<size_t>(std::clamp(parts, 1.0, most_parts)));
+}
+
+Totals Exploration::run(const ImportanceFunction& importance, const Round& round,
+                        std::deque<Survey>* surveys, Uses* uses) {
   // `spent_` differs for each run within a pilot, so it gives each its own seed.
-  const Block block{derive_seed(order_.seed, static_cast<uint64_t>(spent_)), missions};
-  Splitting splitting(machine_, order_.task, importance, block);
-  if (uses) splitting.key().note_uses(*uses);
-  Totals totals = splitting.run(steps, survey);
+  const uint64_t seed = derive_seed(order_.seed, static_cast<uint64_t>(spent_));
+  const auto parts = static_cast<int64_t>(round.parts);
+  std::vector<Totals> each(round.parts);
+  machines_.for_each_part(round.parts, [&](QueueMachine& machine, size_t part) {
+    const bool has_spare = static_cast<int64_t>(part) < round.missions % parts;
+    const Block block{derive_seed(seed, part), round.missions / parts + has_spare};
+    Splitting splitting(machine, order_.task, importance, block);
+    if (uses) splitting.key().note_uses(*uses);
+    each[part] = splitting.run(round.steps / static_cast<double>(parts),
+                               surveys ? &(*surveys)[part] : nullptr);
+  });
+  Totals totals;
+  for (const Totals& part : each) totals.merge(part);
   spent_ += static_cast<double>(totals.steps);
   return totals;
 }
 
-Exploration::Surveyed Exploration::survey(const ImportanceFunction& importance, int64_t missions,
-                                          double steps, double least_weight, Uses* uses) {
-  Survey seen(least_weight, solution_ ? solution_->open_nodes(floor_) : std::unordered_set<Key>(),
-              most_states_);
-  Totals totals = run(importance, missions, steps, &seen, uses);
+Exploration::Surveyed Exploration::survey(const ImportanceFunction& importance, const Round& round,
+                                          double least_weight, Uses* uses) {
+  const auto wanted = solution_ ? solution_->open_nodes(floor_) : std::unordered_set<Key>();
+  std::deque<Survey> parts;
+  while (parts.size() < round.parts)
+    parts.emplace_back(least_weight / static_cast<double>(round.parts), wanted, most_states_);
+  Totals totals = run(importance, round, &parts, uses);
+  Survey& seen = parts[0];
+  for (size_t i = 1; i < parts.size(); ++i) seen.merge(parts[i]);
   solution_.reset();
   graph_.absorb(seen.graph);
   return {std::move(totals), seen.squares_of_copies / seen.rewarded / seen.rewarded};
 }
 
 void Exploration::solve() {
-  solution_.emplace(graph_, regenerating_, order_.goal, machine_.program().summarises());
-  const double steps = solution_->work() / edges_solved_in_a_step;
-  spent_ += steps;
-  machine_.count_steps(static_cast<int64_t>(steps));
+  solution_.emplace(graph_, regenerating_, order_.goal, machines_.program().summarises());
+  spent_ += solution_->work() / edges_solved_in_a_step;
+  machines_.check_stop();
 }
 
 // Iterative deepening on the flow, until the unexplored flow is this share of what is allowed.
@@ -135,7 +158,7 @@ bool Exploration::close(double share, bool with_borrowed) {
     least_left = std::min(least_left, left);
     // The edges still open are in states that were reached by luck, so aim copies at them.
     seekers = has_stalled ? std::clamp(2 * seekers, first_seekers, most_seekers) : seekers / 4;
-    const double thrift = machine_.program().summarises() ? thrift_if_slow : 1;
+    const double thrift = machines_.program().summarises() ? thrift_if_slow : 1;
     spread(thrift * fewest_scouts, 0, has_stalled ? thrift * thrift * seekers : 0);
   }
   return true;
@@ -160,7 +183,9 @@ void Exploration::spread(double copies, double for_choices, double seekers) {
             .is_capped = false},
            importance);
   importance.steps = mission_steps() + (std::max(steps, few_steps) + for_choices) / missions / 10;
-  survey(importance, static_cast<int64_t>(missions), order_.most_steps / 4, floor_ * missions);
+  const size_t parts = parts_for(missions, steps + missions * mission_steps());
+  survey(importance, {static_cast<int64_t>(missions), order_.most_steps / 4, parts},
+         floor_ * missions);
   solve();
 }
 
@@ -171,7 +196,7 @@ void Exploration::widen() {
       }));
   const bool chooses =
       choices > 0 && tells_members_apart() && abstraction_.cut_sets->learnt.empty();
-  const double each = machine_.program().summarises() ? steps_of_a_slow_copy : steps_of_a_copy;
+  const double each = machines_.program().summarises() ? steps_of_a_slow_copy : steps_of_a_copy;
   spread(std::max(2 * fewest_scouts, effort() * wide_steps / (each * edges())),
          chooses ? steps_for_choices / (each * choices) : 0);
 }
@@ -186,7 +211,7 @@ double Exploration::allowed() const {
 }
 
 bool Exploration::tells_members_apart() const {
-  const Program& program = machine_.program();
+  const Program& program = machines_.program();
   return program.reads_sets || !program.cut_sets.empty() || program.summarises() ||
          std::ranges::any_of(program.slots, [](const Slot& slot) {
            return slot.kept && slot.size > 1 && slot.lumping != Lumping::no;

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "runtime/simulate/rare/graph_solution.h"
+#include "runtime/simulate/rare/machine_pool.h"
 #include "runtime/simulate/rare/pilot.h"
 #include "runtime/simulate/rare/splitting.h"
 
@@ -14,9 +15,9 @@ namespace nines::simulate {
 class Exploration {
  public:
   // `spent` counts the steps of all of a pilot's explorations.
-  Exploration(QueueMachine& machine, const PilotOrder& order, Abstraction abstraction,
+  Exploration(MachinePool& machines, const PilotOrder& order, Abstraction abstraction,
               double& spent)
-      : machine_(machine), order_(order), abstraction_(std::move(abstraction)), spent_(spent) {}
+      : machines_(machines), order_(order), abstraction_(std::move(abstraction)), spent_(spent) {}
 
   // First runs unforced missions. Gives the abstraction to try if this one has too many states.
   std::optional<Abstraction> watch_nature();
@@ -44,6 +45,13 @@ class Exploration {
     double squared_shares = 0;  // of the reward, summed over the missions' own copies
   };
 
+  // Missions to run, until either limit is reached.
+  struct Round {
+    int64_t missions = 0;
+    double steps = 0;
+    size_t parts = 1;  // that can run side by side
+  };
+
   // Edges with fewer trials are left to scouts.
   static constexpr int64_t enough_trials = 3;
   static constexpr double steps_of_a_copy = 3;
@@ -51,10 +59,11 @@ class Exploration {
   static constexpr double tolerable_leftover = 5;
 
   ImportanceFunction blank() const { return {abstraction_, order_.goal, regenerating_}; }
-  Totals run(const ImportanceFunction& importance, int64_t missions, double steps, Survey* survey,
-             Uses* uses = nullptr);
-  Surveyed survey(const ImportanceFunction& importance, int64_t missions, double steps,
-                  double least_weight, Uses* uses = nullptr);
+  static size_t parts_for(double missions, double steps);
+  Totals run(const ImportanceFunction& importance, const Round& round,
+             std::deque<Survey>* surveys = nullptr, Uses* uses = nullptr);
+  Surveyed survey(const ImportanceFunction& importance, const Round& round, double least_weight,
+                  Uses* uses = nullptr);
   void solve();
 
   bool close(double share, bool with_borrowed);
@@ -73,7 +82,7 @@ class Exploration {
   ImportanceFunction aimed(int64_t known_trials);
   void balance(double variance, double of_copies);
 
-  QueueMachine& machine_;
+  MachinePool& machines_;
   const PilotOrder& order_;
   const Abstraction abstraction_;
   double& spent_;

@@ -5,12 +5,12 @@
 
 #include <array>
 #include <cstdint>
-#include <unordered_map>
 #include <unordered_set>
 #include <vector>
 
 #include "runtime/simulate/machine/tally.h"
 #include "runtime/simulate/rare/abstraction.h"
+#include "runtime/simulate/rare/key_map.h"
 
 namespace nines::simulate {
 
@@ -38,6 +38,7 @@ struct Route {
   double rate = 0;  // of copies, for a unit of weight and of time
   bool is_forced = true;
   bool leads_to_chance = false;
+  bool has_peaks = false;  // in which its rate is far above the mean
 };
 
 struct StateImportance {
@@ -61,11 +62,11 @@ struct ImportanceFunction {
   // The regeneration set: states that missions often reach unforced. Copies end there, and the
   // mission itself accounts for what follows.
   std::unordered_set<Key> regenerating;
-  std::unordered_map<Key, StateImportance> states;
-  std::unordered_map<Key, std::array<double, 2>> chances;  // of false, and of true
+  KeyMap<StateImportance> states;
+  KeyMap<std::array<double, 2>> chances;  // of false, and of true
   // For a state that the pilot never saw: one with the same counts, or else `elsewhere`, whose
   // routes are for a copy and not for a unit of weight.
-  std::unordered_map<Key, Key> by_counts;
+  KeyMap<const StateImportance*> by_counts;
   StateImportance elsewhere;
   double steps = infinity;  // that a mission with its copies should take
 };

@@ -1,6 +1,5 @@
 #include "runtime/simulate/rare/pilot.h"
 
-#include "runtime/simulate/machine/memory.h"
 #include "runtime/simulate/rare/coarsen.h"
 #include "runtime/simulate/rare/exploration.h"
 #include "runtime/simulate/rare/races.h"
@@ -33,11 +32,11 @@ bool has_too_many_natural_states(const Exploration& natural, const Abstraction& 
 }
 
 // With the finest abstraction that has few enough states.
-std::unique_ptr<Exploration> explore(QueueMachine& machine, const PilotOrder& order,
+std::unique_ptr<Exploration> explore(MachinePool& machines, const PilotOrder& order,
                                      double& spent) {
   const auto has_merged = [](const Abstraction& a) { return !a.usual.empty() || a.units > 0; };
-  for (Abstraction abstraction = finest(machine.program(), order.goal.tally);;) {
-    auto found = std::make_unique<Exploration>(machine, order, abstraction, spent);
+  for (Abstraction abstraction = finest(machines.program(), order.goal.tally);;) {
+    auto found = std::make_unique<Exploration>(machines, order, abstraction, spent);
     std::optional<Abstraction> next = found->watch_nature();
     // Merging the usual counts loses little.
     const bool merges = next && has_merged(*next) && !has_merged(abstraction);
@@ -86,10 +85,9 @@ std::optional<Abstraction> finer(const Exploration& found, const Program& progra
 }  // namespace
 
 std::optional<Pilot> run_pilot(const Kernel& kernel, const PilotOrder& order, const Stop& stop) {
-  machines_that_fit(*kernel.program, true);
-  QueueMachine machine(kernel, stop);
+  MachinePool machines(kernel, stop, order.threads);
   double spent = 0;
-  std::unique_ptr<Exploration> best = explore(machine, order, spent);
+  std::unique_ptr<Exploration> best = explore(machines, order, spent);
   if (!(best->solution().total() > 0)) return std::nullopt;
   Coverage coverage = coverage_of(best->solution());
   coverage.doubt = best->doubt();
@@ -104,7 +102,7 @@ std::optional<Pilot> run_pilot(const Kernel& kernel, const PilotOrder& order, co
   bool misses_a_race = hides_a_race(*best);
   if (const std::optional<Abstraction> next =
           finer(*best, *kernel.program, order.goal.tally, misses_a_race)) {
-    auto second = std::make_unique<Exploration>(machine, order, *next, spent);
+    auto second = std::make_unique<Exploration>(machines, order, *next, spent);
     second->watch_nature();
     const auto is_hopeless = [&] {
       return misses_a_race && longest_run(second->solution()) > longest_race;

@@ -29,6 +29,7 @@ struct PilotOrder {
   // Asked once exploration ends. If it says no, no importance function is made.
   std::function<bool(const Coverage&)> wants_splitting;
   double most_steps = full_pilot_steps;  // of exploring, roughly
+  int threads = 1;
 };
 
 // Nothing if no reward was found. The kernel is a queue kernel. Throws as Machine::run does.

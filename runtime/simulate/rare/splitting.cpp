@@ -11,6 +11,7 @@ namespace {
 
 // The weight window, in copies deserved: roulette below it, and splitting above.
 constexpr double least_deserved = 0.4;
+constexpr double least_for_a_step = 0.15;  // lower, as where the step leads is not yet known
 constexpr double most_deserved = 4;
 constexpr double most_in_a_split = 32;
 constexpr double most_copies_at_once = 4096;
@@ -19,13 +20,14 @@ constexpr double most_picks = 64;
 // a few forced ones vary less than the number of natural ones does.
 constexpr double picks_for_a_slow_copy = 16;
 constexpr double least_looked = 0.02;
+constexpr double least_looked_if_quick = 0.1;
 constexpr double fewest_forced_if_slow = 0.5;
 // A mission may take this many times its usual steps before its copies are thinned.
 constexpr double leeway = 100;
 // A scout that is still looping after this many stays will show the pilot nothing new.
 constexpr int64_t most_stays_of_a_scout = 20'000;
-// A survival probability is always computed if it is likely to give this many copies, and otherwise
-// only at random.
+// Offers are always worked out if they are likely to give this many copies, and otherwise only at
+// random.
 constexpr double worth_working_out = 0.03;
 
 }  // namespace
@@ -133,10 +135,8 @@ bool Splitting::enter(Particle& particle, Stay& stay, bool has_arrived) {
   stay.pause = particle.level > 0 ? std::min(calendar.until, particle.peak_end) : calendar.until;
   const Key key = key_->key() + stay.dates;
   const bool has_stayed = std::exchange(particle.last_key, key) == key;
-  auto known = importance_.states.find(key);
-  const bool regenerates = known != importance_.states.end()
-                               ? known->second.regenerates
-                               : importance_.regenerating.contains(key);
+  const StateImportance* known = importance_.states.find(key);
+  const bool regenerates = known ? known->regenerates : importance_.regenerating.contains(key);
   if (survey_) {
     stay.node = &survey_->arrive(key, false, particle.whole());
     stay.node->counts = key_->key();
@@ -145,29 +145,26 @@ bool Splitting::enter(Particle& particle, Stay& stay, bool has_arrived) {
   particle.counted |= regenerates;
   if (!particle.counted) return true;
 
-  if (known == importance_.states.end()) {
+  if (!known) {
     if (survey_)
       return particle.is_mission || (is_slow_ && has_stayed) ||
              survives(particle, survey_->survival(*stay.node, particle.whole()));
-    if (const auto alike = importance_.by_counts.find(key_->key());
-        alike != importance_.by_counts.end()) {
-      known = importance_.states.find(alike->second);
-    }
+    if (const auto* alike = importance_.by_counts.find(key_->key())) known = *alike;
   }
-  const bool is_known = known != importance_.states.end();
-  const StateImportance& state = is_known ? known->second : importance_.elsewhere;
+  stay.is_known = known != nullptr;
+  const StateImportance& state = known ? *known : importance_.elsewhere;
   const double deserved = particle.weight * state.importance;
   const bool is_spared = particle.is_mission || (survey_ && survey_->wants(*stay.node));
   if (!is_spared && !survives(particle, deserved / least_deserved)) return false;
   if (machine_.trail().depth() >= most_generations) return true;
   // Copies that are split here differ only in the brief clocks that they draw again.
-  if (deserved > most_deserved && is_known && !has_arrived && !regenerates &&
+  if (deserved > most_deserved && known && !has_arrived && !regenerates &&
       clocks_->any_brief_is_running()) {
     return split(particle, std::min(deserved / 2, most_in_a_split), stay, nullptr);
   }
   stay.routes = state.routes;
-  stay.weight = is_known ? particle.weight : 1;
-  if (is_known) stay.deserved = particle.weight * state.importance;
+  stay.weight = known ? particle.weight : 1;
+  if (known) stay.deserved = particle.weight * state.importance;
   return true;
 }
 
@@ -247,8 +244,10 @@ void Splitting::force(Particle& particle, const Stay& stay, const Route& route) 
     if (is_slow_) {
       picks *= picks_for_a_slow_copy;
       looked = std::clamp(picks, least_looked, 1.0);
-      if (looked < 1 && random_.uniform() >= looked) return;
+    } else if (stay.is_known && !route.has_peaks) {
+      looked = std::clamp(picks / worth_working_out, least_looked_if_quick, 1.0);
     }
+    if (looked < 1 && random_.uniform() >= looked) return;
     picks = std::min(1 + picks, most_picks);
     return exits_->by_hazard(channel.clock, channel.ring, stay.next.time, static_cast<int>(picks),
                              take_up);
@@ -355,6 +354,9 @@ bool Splitting::leave(Particle& particle, const Stay& stay) {
       const bool splits = route->leads_to_chance ? deserved > (particle.is_mission ? 0 : 2)
                                                  : is_likely && deserved > 2;
       if (splits && !split(particle, deserved, stay, &exit)) return false;
+      // Most copies would be ended on arrival, so they are ended before the step's work.
+      const bool is_judged = !particle.is_mission && !survey_ && stay.is_known && deserved > 0;
+      if (is_judged && !survives(particle, deserved / least_for_a_step)) return false;
     }
   }
   move(particle, exit, stay);

@@ -63,8 +63,9 @@ class Splitting final : Watcher {
   // A particle's time in one abstract state.
   struct Stay {
     std::span<const Route> routes;
-    double weight = 1;    // that the routes go by
-    double deserved = 1;  // copies, for that weight in this state
+    double weight = 1;      // that the routes go by
+    double deserved = 1;    // copies, for that weight in this state
+    bool is_known = false;  // to the importance function
     Key dates = 0;
     double pause = infinity;
     double limit = 0;  // the end of this history

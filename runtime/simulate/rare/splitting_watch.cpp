@@ -98,9 +98,8 @@ bool Splitting::chance(int site, double probability) {
   if (!particle.is_mission) {
     if (node && survey_->wants(*node)) {
       taken = 0.5;
-    } else if (const auto known = importance_.chances.find(key);
-               known != importance_.chances.end()) {
-      taken = tilted(natural, particle.weight, known->second[unlikely], known->second[!unlikely]);
+    } else if (const auto* known = importance_.chances.find(key)) {
+      taken = tilted(natural, particle.weight, (*known)[unlikely], (*known)[!unlikely]);
     } else if (is_slow_ && importance_.elsewhere.importance < infinity && !survey_) {
       // A short pilot meets few of the states in which a chance is drawn. It may give the most.
       const double deserved = particle.weight * natural * importance_.elsewhere.importance;

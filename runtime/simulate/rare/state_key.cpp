@@ -169,6 +169,9 @@ void StateKey::change(int id, int64_t member, Key difference, int64_t worse) {
 }
 
 void StateKey::add(int family, Key type, int64_t members) {
+  // Mostly the key is a plain sum, for which no count need be kept.
+  if (!uses_ && !families_[family].by_presence && !abstraction_.usual.contains(type))
+    return add(type * members);
   const auto [entry, is_new] = counts_.try_emplace(type);
   Count& count = entry->second;
   if (is_new && abstraction_.usual.contains(type)) count.usual = abstraction_.usual.at(type);

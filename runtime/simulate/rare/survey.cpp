@@ -48,7 +48,7 @@ double Survey::survival(Node& node, double weight) const {
 }
 
 bool Survey::wants(const Node& node) const {
-  return node.stays <= stays_of_a_wanted_node && wanted_.contains(node.key);
+  return node.stays <= stays_of_a_wanted_node && wanted_->contains(node.key);
 }
 
 double Survey::scouts(const Node& node, const Edge& edge, double flow, double weight) const {
@@ -56,6 +56,12 @@ double Survey::scouts(const Node& node, const Edge& edge, double flow, double we
   // A likely edge is taken often enough without scouts.
   if (flow > likely * weight) return edge.trials == 0 ? 1 : 0;
   return first_scouts * flow / edge.flow;
+}
+
+void Survey::merge(const Survey& part) {
+  graph.merge(part.graph);
+  rewarded += part.rewarded;
+  squares_of_copies += part.squares_of_copies;
 }
 
 // A hazard is sampled only while the other clocks last, so it misses most firings if they mostly

@@ -14,8 +14,8 @@ class Survey {
 
   // Scouts skip what has less flow than `least_weight`, over all missions, except in the `wanted`
   // states, where the graph so far has more. They stop at `most_states`.
-  Survey(double least_weight, std::unordered_set<Key> wanted, size_t most_states)
-      : least_weight_(least_weight), wanted_(std::move(wanted)), most_states_(most_states) {}
+  Survey(double least_weight, const std::unordered_set<Key>& wanted, size_t most_states)
+      : least_weight_(least_weight), wanted_(&wanted), most_states_(most_states) {}
 
   // A copy with this weight sets out along the edge, which may be null, and then gets somewhere.
   void depart(Edge* edge, double weight);
@@ -33,6 +33,8 @@ class Survey {
     return weight > least_weight_ && graph.nodes.size() <= most_states_;
   }
   bool wants(const Node& node) const;
+  // Adds another part of the same round.
+  void merge(const Survey& part);
 
   TransitionGraph graph;
   double rewarded = 0;
@@ -41,7 +43,7 @@ class Survey {
 
  private:
   double least_weight_;
-  std::unordered_set<Key> wanted_;
+  const std::unordered_set<Key>* wanted_;
   size_t most_states_;
   Edge* edge_ = nullptr;
   Node* staying_ = nullptr;

@@ -2,12 +2,18 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace nines::simulate {
 
 void TransitionGraph::Weights::add(double weight) {
   sum += weight;
   largest = std::max(largest, weight);
+}
+
+void TransitionGraph::Weights::add(const Weights& others, double factor) {
+  sum += others.sum * factor;
+  largest = std::max(largest, others.largest * factor);
 }
 
 void TransitionGraph::Reward::add(const Reward& other, double scale) {
@@ -19,6 +25,18 @@ void TransitionGraph::Reward::add(const Reward& other, double scale) {
 void TransitionGraph::Edge::link(int node, double weight) {
   const auto known = std::ranges::find(next, node, &Link::node);
   (known == next.end() ? next.emplace_back(Link{node}) : *known).weight += weight;
+}
+
+double TransitionGraph::Edge::weigh_against(double volume) {
+  constexpr double far_lighter = 1e3;
+  if (followed.sum > 0 && volume > far_lighter * greatest_volume) {
+    const double factor = far_lighter * greatest_volume / volume;
+    followed.sum *= factor;
+    reward.add(std::exchange(reward, {}), factor);
+    for (Link& link : next) link.weight *= factor;
+  }
+  greatest_volume = std::max(greatest_volume, volume);
+  return volume > 0 ? std::min(1.0, far_lighter * volume / greatest_volume) : 1;
 }
 
 TransitionGraph::Edge& TransitionGraph::Node::edge(const Channel& channel) {
@@ -39,7 +57,7 @@ void TransitionGraph::add_fatal(int clock, uint64_t stopped) {
   if (sets.size() < most_fatal_sets) sets.insert(stopped);
 }
 
-void TransitionGraph::absorb(const TransitionGraph& later) {
+void TransitionGraph::add(const TransitionGraph& later, bool by_samples) {
   for (const auto& [kind, sets] : later.fatal_sets) {
     for (uint64_t set : sets) add_fatal(kind.first, set);
   }
@@ -52,9 +70,9 @@ void TransitionGraph::absorb(const TransitionGraph& later) {
   for (size_t i = 0; i < later.nodes.size(); ++i) {
     const Node& from = later.nodes[i];
     Node& node = nodes[ours[i]];
-    const double scale = from.visits.scale();
+    const double scale = by_samples ? from.visits.scale() : 1;
+    node.visits.add(from.visits, scale);
     node.counts = from.counts;
-    node.visits = {node.visits.sum + from.visits.samples(), 1};
     node.time += from.time * scale;
     node.reward.add(from.reward, scale);
     node.natural_visits += from.natural_visits;
@@ -62,12 +80,13 @@ void TransitionGraph::absorb(const TransitionGraph& later) {
     node.natural_time += from.natural_time;
     for (const std::unique_ptr<Edge>& seen : from.edges) {
       Edge& edge = node.edge(seen->channel);
-      const double each = seen->followed.scale();
+      const double volume = seen->followed.sum / static_cast<double>(later.missions);
+      const double each = by_samples ? seen->followed.scale() * edge.weigh_against(volume) : 1;
+      edge.followed.add(seen->followed, each);
       edge.flow += seen->flow * scale;
       edge.trials += seen->trials;
       for (int outcome : {0, 1}) edge.comparisons[outcome] |= seen->comparisons[outcome];
       edge.variety = std::max(edge.variety, seen->variety);
-      edge.followed = {edge.followed.sum + seen->followed.samples(), 1};
       edge.reward.add(seen->reward, each);
       for (const Link& link : seen->next) edge.link(ours[link.node], link.weight * each);
     }

@@ -18,7 +18,7 @@ struct TransitionGraph {
     double sum = 0;
     double largest = 0;
     void add(double weight);
-    double samples() const { return sum * scale(); }
+    void add(const Weights& others, double factor);
     // What to multiply them by, so that each sample counts about 1.
     double scale() const { return largest > 1e-290 ? 1 / largest : 0; }
   };
@@ -43,6 +43,7 @@ struct TransitionGraph {
     Weights followed;
     Reward reward;
     std::vector<Link> next;
+    double greatest_volume = 0;  // the most weight in a mission that any one survey sent along it
     int64_t trials = 0;
     int64_t natural_trials = 0;
     double variety = 0;  // the logarithm of the outcomes that the abstract state hides
@@ -50,6 +51,9 @@ struct TransitionGraph {
     std::array<uint64_t, 2> comparisons{};
 
     void link(int node, double weight);
+    // Samples far lighter than others of the same edge come from untypical histories, so they count
+    // for less. Scales ours down if need be, and gives the factor for a new survey's.
+    double weigh_against(double volume);
   };
 
   // A state in which time passes, or a `chance` in the middle of a move. A chance's two edges have
@@ -79,7 +83,9 @@ struct TransitionGraph {
   void add_fatal(int clock, uint64_t stopped);
   // Adds a later graph of the same model. Each counts by its samples and not by its weights, since
   // one heavy sample would drown a thousand light ones.
-  void absorb(const TransitionGraph& later);
+  void absorb(const TransitionGraph& later) { add(later, true); }
+  // Adds one from the same importance function, whose weights are like ours.
+  void merge(const TransitionGraph& part) { add(part, false); }
 
   int64_t missions = 0;
   int64_t natural_steps = 0;
@@ -91,6 +97,9 @@ struct TransitionGraph {
   static constexpr size_t most_fatal_sets = 256;
   // Of states, and of chances, whose keys can be the same.
   std::array<std::unordered_map<Key, int>, 2> places;
+
+ private:
+  void add(const TransitionGraph& later, bool by_samples);
 };
 
 }  // namespace nines::simulate

@@ -61,7 +61,7 @@ void Exploration::try_more_copies() {
   const double more =
       std::min(std::pow(2 / order_.precision, 2) / enough_missions, most_even_copies);
   const double steps = mission_steps() + std::max(0.0, steps_ - mission_steps()) * more / copies_;
-  if (machine_.program().summarises() || more < 2 * copies_ || copies_ < usual_copies() ||
+  if (machines_.program().summarises() || more < 2 * copies_ || copies_ < usual_copies() ||
       enough_missions * steps > needed_)
     return;
   const auto before =
@@ -73,8 +73,8 @@ void Exploration::try_more_copies() {
 
 void Exploration::tune_for(double steps) {
   const ImportanceFunction importance = aimed(enough_trials);
-  const auto [totals, squared_shares] =
-      survey(importance, unlimited, steps, floor_ * steps / steps_);
+  const auto [totals, squared_shares] = survey(
+      importance, {unlimited, steps, parts_for(steps / steps_, steps)}, floor_ * steps / steps_);
   solve();
   const auto missions = static_cast<double>(totals.missions);
   steps_ = static_cast<double>(totals.steps) / missions;
@@ -91,17 +91,18 @@ bool Exploration::is_worth_tuning() const {
 Pilot Exploration::finish() {
   most_states_ += graph_.nodes.size();
   close(tolerable_leftover, false);
-  if (machine_.program().summarises()) {
+  if (machines_.program().summarises()) {
     const double copies = std::pow(2 / order_.precision, 2) / slow_missions;
     copies_ =
         std::clamp(std::max(copies, departures(*solution_) / 2), fewest_slow_copies, most_copies);
   }
   Pilot pilot{aimed(0), coverage_of(*solution_)};
-  pilot.trial = run(pilot.importance, unlimited, effort() * trial_steps / 2, nullptr);
+  const double steps = effort() * trial_steps / 2;
+  pilot.trial = run(pilot.importance, {unlimited, steps, parts_for(steps / steps_, steps)});
   pilot.importance.steps =
       static_cast<double>(pilot.trial.steps) / static_cast<double>(pilot.trial.missions);
   // A mission whose copies multiply may take no longer for being one of fewer, larger ones.
-  if (!machine_.program().summarises())
+  if (!machines_.program().summarises())
     pilot.importance.steps *= std::min(1.0, usual_copies() / copies_);
   return pilot;
 }
@@ -112,7 +113,7 @@ double Exploration::usual_copies() const {
 }
 
 ImportanceFunction Exploration::aimed(int64_t known_trials) {
-  const bool is_slow = machine_.program().summarises();
+  const bool is_slow = machines_.program().summarises();
   if (copies_ == 0) {
     copies_ = usual_copies();
     if (is_slow) copies_ = first_copies;

@@ -2,7 +2,7 @@
 // standard library, whose inline functions the linker might then take from the widest version.
 #pragma once
 
-#ifdef __AVX512F__
+#ifdef __AVX2__
 #include <immintrin.h>
 #endif
 
@@ -104,6 +104,12 @@ inline void fill_negative_log(double* x, int64_t count) {
 }
 
 inline void fill_raise(double* x, int64_t count, double power) {
+  if (power == 0.5) {
+    return transform(x, count, [](Reals v) {
+      for (int lane = 0; lane < native_width; ++lane) v[lane] = __builtin_sqrt(v[lane]);
+      return v;
+    });
+  }
   transform(x, count, [=](Reals v) { return log_of(v) * power; });
   transform(x, count, [](Reals v) { return exp_of(v); });
 }
@@ -125,6 +131,29 @@ inline void fill_invert_pieces(double* x, int64_t count, const ConstantHazard* p
   });
 }
 
+#if defined(__AVX2__) && !defined(__AVX512F__)
+// For each mask of four lanes, the halves of doubles that pack its lanes together, and that spread
+// them out again.
+struct Shuffles {
+  alignas(32) int32_t packing[16][8] = {};
+  alignas(32) int32_t spreading[16][8] = {};
+
+  constexpr Shuffles() {
+    for (int mask = 0; mask < 16; ++mask) {
+      for (int half = 0, taken = 0; half < 8; taken += mask >> half++ / 2 & 1) {
+        packing[mask][taken] = half;
+        spreading[mask][half] = taken;
+      }
+    }
+  }
+};
+constexpr Shuffles shuffles;
+
+inline __m256d shuffled(const double* x, const int32_t* order) {
+  return _mm256_castps_pd(_mm256_permutevar8x32_ps(load<__m256>(x), load<__m256i>(order)));
+}
+#endif
+
 inline int64_t fill_gather(const double* x, int64_t count, double least, double* out) {
   int64_t kept = 0;
 #ifdef __AVX512F__
@@ -132,6 +161,12 @@ inline int64_t fill_gather(const double* x, int64_t count, double least, double*
     const __m512d v = _mm512_loadu_pd(x + i);
     const __mmask8 keep = _mm512_cmp_pd_mask(v, _mm512_set1_pd(least), _CMP_GE_OQ);
     _mm512_storeu_pd(out + kept, _mm512_maskz_compress_pd(keep, v));
+    kept += __builtin_popcount(keep);
+  }
+#elif defined(__AVX2__)
+  for (int64_t i = 0; i < count; i += native_width) {
+    const int keep = _mm256_movemask_pd((__m256d)(load<Reals>(x + i) >= least));
+    store(out + kept, shuffled(x + i, shuffles.packing[keep]));
     kept += __builtin_popcount(keep);
   }
 #else
@@ -150,6 +185,14 @@ inline void fill_scatter(double* x, int64_t count, double least, const double* v
         _mm512_cmp_pd_mask(_mm512_loadu_pd(x + i), _mm512_set1_pd(least), _CMP_GE_OQ);
     _mm512_storeu_pd(x + i, _mm512_mask_expand_pd(_mm512_set1_pd(__builtin_inf()), keep,
                                                   _mm512_loadu_pd(values)));
+    values += __builtin_popcount(keep);
+  }
+#elif defined(__AVX2__)
+  for (int64_t i = 0; i < count; i += native_width) {
+    const auto keeps = (__m256d)(load<Reals>(x + i) >= least);
+    const int keep = _mm256_movemask_pd(keeps);
+    store(x + i, _mm256_blendv_pd(_mm256_set1_pd(__builtin_inf()),
+                                  shuffled(values, shuffles.spreading[keep]), keeps));
     values += __builtin_popcount(keep);
   }
 #else
