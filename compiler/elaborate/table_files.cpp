@@ -150,8 +150,9 @@ class TableParser {
         left_.remove_prefix(line_.size() + 1);
         continue;
       }
-      if (!split_row(left_, separator_, all_cells, row_) || row_.open_quote)
+      if (!split_row(left_, separator_, limits::table_cells, row_) || row_.open_quote)
         fail_at(line_, "a quote in this row is not closed");
+      check_cells(static_cast<int64_t>(row_.width));
       left_.remove_prefix(row_.bytes);
       while (!row_.cells.empty() && row_.cells.back().empty()) row_.cells.pop_back();
       if (!row_.cells.empty() || !skips_blanks_) return true;

@@ -45,7 +45,32 @@ std::string plain_digits(std::string_view number) {
   return digits;
 }
 
+bool is_unit(const Token& token) { return token.kind == TokenKind::unit || token.text == "%"; }
+
+// Past the comma, if a number and a comma start there; else 0.
+size_t past_listed_number(const Tokens& tokens, size_t at) {
+  if (tokens[at].kind != TokenKind::number) return 0;
+  at += is_unit(tokens[at + 1]) ? 2 : 1;
+  return tokens[at].text == "," ? at + 1 : 0;
+}
+
 }  // namespace
+
+std::vector<bool> in_runs_of_numbers(const Tokens& tokens) {
+  std::vector<bool> hidden(tokens.size());
+  std::string open = " ";  // the brackets
+  for (size_t at = 0; at < tokens.size(); ++at) {
+    const std::string_view text = tokens[at].text;
+    if (text == "[" || text == "(" || text == "{") open += text;
+    if ((text == "]" || text == ")" || text == "}") && open.size() > 1) open.pop_back();
+    if (open.back() != '[' || (text != "[" && text != ",")) continue;
+    const size_t second = past_listed_number(tokens, at + 1);
+    if (second == 0) continue;
+    for (size_t i = second, end = past_listed_number(tokens, second); i < end; ++i)
+      hidden[i] = true;
+  }
+  return hidden;
+}
 
 Diagnostic too_deep(const SourceLocation& location) {
   return {location, fmt::format("this is nested more than {} deep", deepest_nesting),
@@ -53,7 +78,7 @@ Diagnostic too_deep(const SourceLocation& location) {
 }
 
 const Token& TreeBuilder::token(const antlr4::Token* token) const {
-  return tokens_[token->getTokenIndex()];
+  return tokens_[token->getStartIndex()];
 }
 
 Span TreeBuilder::span(const antlr4::ParserRuleContext* node) const {
@@ -106,7 +131,7 @@ ExprSyntax TreeBuilder::operation(Parser::ExprContext* node) {
 
 ExprSyntax TreeBuilder::atom(Parser::AtomContext* node) {
   const Token& first = token(node->first);
-  if (first.kind == TokenKind::number) return number(node);
+  if (first.kind == TokenKind::number) return number(node->first->getStartIndex());
   if (node->open) return call(node);
   if (auto* clause = node->generator()) {
     ExprSyntax e = generator(node->items[0], clause);
@@ -116,7 +141,13 @@ ExprSyntax TreeBuilder::atom(Parser::AtomContext* node) {
   }
   ExprSyntax e{.kind = ExprKind::name, .span = span(node), .name = name(node->first)};
   e.operands.reserve(node->items.size());
-  for (auto* item : node->items) e.operands.push_back(expr(item));
+  for (auto* item : node->items) {
+    e.operands.push_back(expr(item));
+    if (first.text != "[") continue;
+    for (size_t at = past_listed_number(tokens_, item->start->getStartIndex());
+         at != 0 && past_listed_number(tokens_, at) != 0; at = past_listed_number(tokens_, at))
+      e.operands.push_back(number(at));
+  }
   if (first.kind == TokenKind::string) {
     e.kind = ExprKind::text;
     e.name = *string(node->first);
@@ -130,14 +161,18 @@ ExprSyntax TreeBuilder::atom(Parser::AtomContext* node) {
   return e;
 }
 
-ExprSyntax TreeBuilder::number(Parser::AtomContext* node) {
-  ExprSyntax e{.kind = ExprKind::number, .span = span(node), .name = name(node->unit)};
-  std::string digits = plain_digits(token(node->first).text);
+ExprSyntax TreeBuilder::number(size_t at) {
+  const Token& first = tokens_[at];
+  const Token* unit = is_unit(tokens_[at + 1]) ? &tokens_[at + 1] : nullptr;
+  ExprSyntax e{.kind = ExprKind::number,
+               .span = {first.span.begin, (unit ? *unit : first).span.end}};
+  if (unit) e.name = {std::string(unit->text), unit->span};
+  std::string digits = plain_digits(first.text);
   if (std::from_chars(digits.data(), digits.data() + digits.size(), e.number).ec != std::errc()) {
-    report(token(node->first).span, "this number is too large or too small",
+    report(first.span, "this number is too large or too small",
            "numbers other than 0 lie between 1e-308 and 1e308");
   }
-  if (node->unit && !find_unit(e.name.text)) {
+  if (unit && !find_unit(e.name.text)) {
     std::string advice = unit_advice(e.name.text);
     report(e.name.span, fmt::format("`{}` is not a unit", e.name.text),
            advice.empty() ? "units are such as `h`, `days`, `y` and `TB`; to multiply, write `*`"
@@ -287,7 +322,7 @@ Declaration TreeBuilder::declaration(Parser::DeclarationContext* node) {
   for (auto* member : node->members) d.members.push_back(declaration(member));
   if (is_block(d) || d.kind == DeclarationKind::enumeration) {
     auto* before = node->parameters() ? node->parameters()->stop : node->name;
-    d.body.span = {tokens_[before->getTokenIndex() + 1].span.begin, d.span.end};
+    d.body.span = {tokens_[before->getStartIndex() + 1].span.begin, d.span.end};
   }
   return d;
 }

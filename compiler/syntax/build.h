@@ -29,7 +29,7 @@ class TreeBuilder {
   OptionalExpr optional(Parser::ExprContext* node);
   ExprSyntax operation(Parser::ExprContext* node);
   ExprSyntax atom(Parser::AtomContext* node);
-  ExprSyntax number(Parser::AtomContext* node);
+  ExprSyntax number(size_t at);
   ExprSyntax call(Parser::AtomContext* node);
   ExprSyntax generator(Parser::ExprContext* item, Parser::GeneratorContext* node);
   ExprSyntax reference(Parser::ReferenceContext* node);
@@ -43,6 +43,10 @@ class TreeBuilder {
   std::vector<Diagnostic>& errors_;
   int depth_ = 0;
 };
+
+// ANTLR is slow on a long list. So it is not shown an item that is only a number, with its comma,
+// if the item before is one too. The builder takes those from the tokens.
+std::vector<bool> in_runs_of_numbers(const Tokens& tokens);
 
 Diagnostic too_deep(const SourceLocation& location);
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <ranges>
 
 #include "compiler/syntax/build.h"
 #include "compiler/syntax/lex.h"
@@ -31,11 +32,11 @@ class StopAtError : public antlr4::DefaultErrorStrategy {
   void recover(antlr4::Parser* /*parser*/, std::exception_ptr /*error*/) override {}
 
   void reportError(antlr4::Parser* parser, const antlr4::RecognitionException& error) override {
-    throw ParseFailure{error.getOffendingToken()->getTokenIndex(), parser->getExpectedTokens()};
+    throw ParseFailure{error.getOffendingToken()->getStartIndex(), parser->getExpectedTokens()};
   }
 
   antlr4::Token* recoverInline(antlr4::Parser* parser) override {
-    throw ParseFailure{parser->getCurrentToken()->getTokenIndex(), parser->getExpectedTokens()};
+    throw ParseFailure{parser->getCurrentToken()->getStartIndex(), parser->getExpectedTokens()};
   }
 };
 
@@ -91,7 +92,7 @@ class SpanParser {
         stream_.consume();
         continue;
       }
-      size_t start = stream_.index();
+      size_t start = place();
       auto stopped = attempt(
           [&] { result.declarations.push_back(builder().declaration(parser_.declaration())); });
       if (!stopped) continue;
@@ -106,7 +107,7 @@ class SpanParser {
   Progress progress() {
     Progress result;
     while (current().kind != TokenKind::end && !result.stop) {
-      result.rest = stream_.index();
+      result.rest = place();
       if (current().text == ";") {
         stream_.consume();
         continue;
@@ -130,14 +131,20 @@ class SpanParser {
   }
 
  private:
-  const Token& current() { return tokens_[stream_.index()]; }
+  size_t place() { return stream_.LT(1)->getStartIndex(); }
+  const Token& current() { return tokens_[place()]; }
   TreeBuilder builder() { return {source_, tokens_, errors_}; }
 
+  // The start index of each is its place among ours.
   static std::vector<std::unique_ptr<antlr4::Token>> for_antlr(const Tokens& tokens) {
     std::vector<std::unique_ptr<antlr4::Token>> list;
-    list.reserve(tokens.size());
-    for (const Token& token : tokens)
-      list.push_back(std::make_unique<antlr4::CommonToken>(token.type));
+    const std::vector<bool> hidden = in_runs_of_numbers(tokens);
+    for (size_t i = 0; i < tokens.size(); ++i) {
+      if (hidden[i]) continue;
+      auto token = std::make_unique<antlr4::CommonToken>(tokens[i].type);
+      token->setStartIndex(i);
+      list.push_back(std::move(token));
+    }
     return list;
   }
 
@@ -179,7 +186,9 @@ class SpanParser {
       if (token.text != "let" || source_->text[token.span.begin - 1] == '\n') break;
     }
     parser_.reset();
-    stream_.seek(at);
+    const auto shown = std::views::iota(size_t{0}, stream_.size());
+    stream_.seek(*std::ranges::lower_bound(
+        shown, at, {}, [&](size_t i) { return stream_.get(i)->getStartIndex(); }));
   }
 
   void throw_errors() {

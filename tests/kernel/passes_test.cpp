@@ -135,7 +135,7 @@ TEST_CASE("a million disks fail at the rate that each has") {
 TEST_CASE("a sum of progress that is kept equals the sum of its terms") {
   // No term is negative, so `max` changes only how the sum is worked out.
   const std::string text = R"(
-      param repair = fixed(30 h)
+      param repair = 30 h
       device Disk {
         var failed = false
         event fail when not failed rate 1 / 300 h { failed = true }
@@ -152,7 +152,7 @@ TEST_CASE("a sum of progress that is kept equals the sum of its terms") {
       }
       measure worst = expected(error, 2000 h)
       measure last = expected(exposed, 2000 h))";
-  for (const char* repair : {"fixed(30 h)", "weibull(shape: 0.12, scale: 30 h)",
+  for (const char* repair : {"30 h", "weibull(shape: 0.12, scale: 30 h)",
                              "mixture(weights: [0.3, 0.6, 0.1], of: [0 h, 90 h, never])"}) {
     CAPTURE(repair);
     const model::Model model = model_of(text, {std::string("repair=") + repair});

@@ -196,5 +196,17 @@ TEST_CASE("text that does not parse is not formatted") {
   CHECK_THROWS_WITH(formatted("let x = (1"), Catch::StartsWith("test.nines:1:9: error"));
 }
 
+TEST_CASE("a run of numbers in a list keeps every item") {
+  for (const char* list : {"[1, 2, 3]", "[1 h, 2 h, 3%, 4]", "[1, 2, x, 3, 4, 5 + 6, 7, -8, 9]",
+                           "[[1, 2, 3], f(4, 5, 6), [7, 8, 9][0], 10, 11, 12]"}) {
+    const std::string text = fmt::format("let x = {}\n", list);
+    CHECK(formatted(text) == text);
+  }
+  CHECK(formatted("let x = [1, 2, 3,]") == formatted("let x = [1, 2, 3]"));
+  CHECK_THROWS(formatted("let x = [a for a in b, 1, 2,]"));
+  CHECK_THROWS(formatted("let x = y[1, 2, 3]"));
+  CHECK_THROWS_WITH(formatted("let x = [1, 2 parsecs, 3]"), Catch::Contains("is not a unit"));
+}
+
 }  // namespace
 }  // namespace nines::test

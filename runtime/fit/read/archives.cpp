@@ -69,6 +69,21 @@ class Gunzip {
   bool between_members_ = false;
 };
 
+// Unpacking is far quicker than reading rows, so this refuses a bomb before they are read.
+void check_head(const std::string& name, std::string head) {
+  z_stream stream{.next_in = reinterpret_cast<Bytef*>(head.data()),
+                  .avail_in = static_cast<uInt>(head.size())};
+  if (inflateInit2(&stream, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
+  std::vector<Bytef> discarded(1 << 16);
+  do {
+    stream.next_out = discarded.data();
+    stream.avail_out = discarded.size();
+  } while (inflate(&stream, Z_NO_FLUSH) == Z_OK);
+  const auto expanded = static_cast<double>(stream.total_out);
+  inflateEnd(&stream);
+  check_expansion(name, static_cast<double>(head.size()), expanded);
+}
+
 struct ZipFile {
   std::string path;
   double packing = 1;  // bytes on the disk for each that is unpacked
@@ -160,6 +175,7 @@ void check_expansion(const std::string& name, double packed, double expanded) {
 }
 
 ReadBytes gunzipped(const std::string& name, std::string head, ReadBytes packed) {
+  check_head(name, head);
   const auto gunzip = std::make_shared<Gunzip>(name, std::move(head), std::move(packed));
   return [gunzip](char* buffer, size_t size) { return gunzip->read(buffer, size); };
 }
