@@ -39,6 +39,37 @@ class Hidden(CommandTest):
         self.assertFalse(got["measures"]["m"]["trusted"])
         self.assertIn(reason, got["measures"]["m"]["shortfall"])
 
+    def test_a_late_start_wins_a_race_that_the_usual_start_cannot(self):
+        text = """
+            var down = false
+            var armed = false
+            event start when not down rate 1e-5 / h {{ down = true  armed = chance(0.5) }}
+            event arm when down and not armed rate 1e-8 / h {{ armed = true }}
+            event disarm when armed after {} {{ armed = false }}
+            event fix when down after {} {{ down = false  if armed {{ lose }}  armed = false }}"""
+        short, long = "uniform(from: 40 h, to: 50 h)", "uniform(from: 100 h, to: 110 h)"
+        outages = 10 * YEAR / (1e5 + 105)
+        for disarm, fix, window in ((short, long, 45), ("45 h", long, 45), (short, "105 h", 45),
+                                    ("exponential(mean: 1 h)", long, 1)):
+            with self.subTest(disarm=disarm, fix=fix):
+                self.assert_found(text.format(disarm, fix), outages * 1e-8 * window)
+
+    def test_a_rare_long_delay_that_no_variable_remembers(self):
+        text = """
+            var down = false
+            var long = false
+            var strikes = 0
+            let length = if long then 300 h else 1 h
+            event start when not down rate 1e-4 / h {{ down = true  long = chance(1e-6) }}
+            event forget when long {{ long = false }}
+            event fix when down after {} {{ down = false  strikes = 0 }}
+            event strike when down rate 1e-4 / h {{ strikes += 1  if strikes == 3 {{ lose }} }}"""
+        for delay, third in (("length", lambda mean: poisson_tail(mean, 3)),
+                             ("exponential(mean: length)", lambda mean: (mean / (1 + mean)) ** 3)):
+            with self.subTest(delay):
+                truth = 10 * YEAR * 1e-4 * (third(1e-4) + 1e-6 * third(0.03))
+                self.assert_found(text.format(delay), truth, flood=1e-13)
+
     def test_members_picked_by_index(self):
         text = array("disks", 1000) + "use Replication(disks[[17, 412, 803]])"
         self.assert_found(text, TRIPLE, flood=TRIPLE / 10)

@@ -46,7 +46,7 @@ struct Abstraction {
   // If so many units can each lose data alone, the key describes only the most degraded one.
   int64_t units = 0;
   bool rounds_values = false;
-  bool times_waits = true;  // the time left of a fixed wait, as well as that to a scheduled date
+  bool times_waits = true;  // the time left of a fixed wait, and each wait's outlook (outlooks.cpp)
   int time_bins = 1;        // of equal length, in the wait for the next date
   int horizon_bins = 1;     // likewise for the end of the mission, while there is no date
   // The program's cut sets, and those that the pilot learnt (see `rare_fatal_sets`).

@@ -75,6 +75,7 @@ Clocks::Clocks(QueueMachine& machine, const Abstraction& abstraction, StateKey& 
     if (view.is_hidden && view.is_brief) brief_.push_back(id);
     if (!view.is_hidden || view.milestones) dated_.push_back(id);
   }
+  for (View& view : views_) plan_outlooks(view);
 }
 
 Clocks::~Clocks() = default;
@@ -98,6 +99,7 @@ void Clocks::look_at(View& view) {
     // A law with run-time parameters has no median yet.
     const double wait =
         law.open.empty() ? quantile(law.distribution, 0.5) / law.speed : machine_.horizon / 1e5;
+    view.wait = std::max(view.wait, wait);
     if (wait > 0) shortest_wait_ = std::min(shortest_wait_, wait);
   }
   if (!view.is_hidden) return;
@@ -140,6 +142,7 @@ void Clocks::begin_mission() {
   cut_sets_.begin_mission();
   for (View& view : views_) {
     view.neighbours.begin_mission();
+    std::ranges::fill(view.outlooks, 0);
     if (!view.milestones) continue;
     view.milestones->timer.clear();
     if (view.is_brief) continue;
@@ -154,6 +157,7 @@ void Clocks::switched(int clock, int64_t member, bool running) {
   View& view = views_[clock];
   view.neighbours.switched(member, running);
   if (running && view.milestones) start(view, member);
+  if (!view.outlooks.empty()) note_outlook(view, member, running);
   if (running && takes_a_coordinate(view)) draw_again(view, member, machine_.now());
   if (running || !view.milestones) return;
   view.milestones->timer.schedule(member, {.delay = infinity}, false);

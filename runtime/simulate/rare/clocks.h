@@ -130,11 +130,16 @@ class Clocks {
     bool is_summarised = false;   // its dates are many, so they are only waited for
     bool is_drawn_whole = false;  // atoms and all, so it has no hazard to go by
     double period = 0;
+    double wait = 0;  // of a brief clock: the longest median of its laws
     TableOptions options;
     std::vector<const HazardTable*> tables;  // of each law, or null if its numbers are open
     // Only if it has milestones or open numbers.
     std::unique_ptr<Milestones> milestones;
     std::vector<Member> members;
+    // outlooks.cpp
+    std::vector<Key> law_sizes;
+    std::vector<int> rivals;
+    std::vector<int64_t> outlooks;  // of each member; empty if they would all be alike
   };
 
   void look_at(View& view);
@@ -150,6 +155,12 @@ class Clocks {
     return view.has_quick_quantiles && !coordinates_.empty();
   }
   bool is_integrated(const View& view) const;
+
+  // outlooks.cpp
+  void plan_outlooks(View& view);
+  void note_outlook(View& view, int64_t member, bool running);
+  int outlook_of(const View& view, int64_t member);
+  Key odds_against(const View& view, int64_t member, int rival);
 
   QueueMachine& machine_;
   const Abstraction& abstraction_;
