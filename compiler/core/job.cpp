@@ -6,6 +6,7 @@
 #include <chrono>
 #include <numeric>
 #include <set>
+#include <utility>
 
 #include "compiler/core/interval.h"
 #include "compiler/core/judge.h"
@@ -134,15 +135,15 @@ void Worker::solve(Job& job) {
   }
 }
 
-void Worker::simulate(Job& job) {
+std::optional<simulate::SimulationOutcome> Worker::simulate(Job& job) {
   const bool both = job.method.engine == EngineChoice::both;
   const std::vector<int>& queries = both ? job.wanted : job.refused;
-  if (queries.empty() || job.method.engine == EngineChoice::markov) return;
+  if (queries.empty() || job.method.engine == EngineChoice::markov) return std::nullopt;
   if (is_cancelled() && !job.outcome) {
     for (const int query : job.refused) {
       job.estimates[query] = {.engine = Engine::simulate, .shortfall = "interrupted"};
     }
-    return;
+    return std::nullopt;
   }
 
   // What the chain has answered stands, and the simulation fills in the rest.
@@ -186,8 +187,8 @@ void Worker::simulate(Job& job) {
   model::Model model = with_queries(job.model, queries);
   for (model::Query& query : model.queries) query.measured |= both;
   keep_journal(job, model, checkpoint_, options);
-  const simulate::SimulationOutcome outcome =
-      job.outcome ? *job.outcome : naming_variant(job.variant, [&] {
+  simulate::SimulationOutcome outcome =
+      job.outcome ? *std::exchange(job.outcome, std::nullopt) : naming_variant(job.variant, [&] {
         return engines_.simulate(model, options, job.method.cpu);
       });
   // It may have stopped between batches, as in a pilot.
@@ -199,6 +200,7 @@ void Worker::simulate(Job& job) {
   job.estimates = merged(outcome.estimates);
   for (size_t i = 0; i < outcome.curves.size(); ++i) job.curves[open_curves[i]] = outcome.curves[i];
   job.missions = outcome.missions;
+  return outcome;
 }
 
 void Worker::answer(Job& job) {

@@ -62,7 +62,8 @@ class Worker {
   Job load(const Variant& variant, const Method& method) const;
   // The two halves of `answer`. Chains may be solved side by side; a simulation uses every thread.
   void solve(Job& job);
-  void simulate(Job& job);
+  // Gives what the engine gave, if it was needed.
+  std::optional<simulate::SimulationOutcome> simulate(Job& job);
   void answer(Job& job);
   // For many short trials: side by side if the engines allow, and never saved to the checkpoint.
   void answer_trials(std::span<Job> jobs);

@@ -48,7 +48,7 @@ struct Request {
   bool skips_invalid = false;          // leave out the points of a sweep that an `assert` refuses
 };
 
-// `0.1.0`
+// `0.2.0`
 std::string version_number();
 
 }  // namespace nines::core

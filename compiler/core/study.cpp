@@ -10,6 +10,7 @@
 #include "compiler/core/find.h"
 #include "compiler/core/search.h"
 #include "compiler/core/sensitivity.h"
+#include "compiler/core/short_runs.h"
 #include "compiler/core/uncertainty.h"
 #include "compiler/core/why.h"
 #include "compiler/warnings/warnings.h"
@@ -212,7 +213,8 @@ void answer_studies(Worker& worker, const Request& request, std::vector<Study>& 
     worker.set_position(i, jobs.size());
     worker.solve(*jobs[i]);
   });
-  if (worker.engines().look_ahead && !request.find) worker.engines().look_ahead(worker, jobs);
+  const auto& look_ahead = worker.engines().look_ahead;
+  if (!request.find) look_ahead ? look_ahead(worker, jobs) : simulate_short_runs(worker, jobs);
   size_t done = 0;
   for (Study& study : studies) {
     for (Job& job : study.jobs) {

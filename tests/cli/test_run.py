@@ -107,6 +107,13 @@ class Simulating(CommandTest):
         self.assert_covers(got, RISK)
         self.assertLessEqual(got["high"] - got["low"], 0.041 * got["value"])
 
+    def test_a_sweep_gives_the_same_digits_side_by_side(self):
+        flags = ("mirror.nines", "--engine", "simulate", "--measure", "n=losses(1 y)", "--precision", "5%")
+        sweep = (*flags, "--sweep", "mttf=1e3 h,1e5 h,1e7 h,1e9 h", "--sensitivity")
+        runs = self.json("run", *sweep, "--threads", 3)["runs"]
+        self.assertEqual(runs, self.json("run", *sweep, "--threads", 1)["runs"])
+        self.assertEqual(runs[3]["measures"], self.first_run(*flags, "--set", "mttf=1e9 h")["measures"])
+
     def test_the_seed_fixes_the_digits_on_any_number_of_threads(self):
         def output(*flags):
             return self.nines("run", "single.nines", "--engine", "simulate", "--missions", "2e5", "--format", "csv", *flags)
