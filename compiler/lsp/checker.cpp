@@ -50,8 +50,7 @@ Json shown_diagnostic(const Workspace& workspace, const std::string& path,
                       const Diagnostic& diagnostic) {
   const std::string& text = workspace.document(path).text;
   const SourceLocation& fault = diagnostic.location;
-  const SourceLocation* own = &fault;
-  while (own && !(own->file && own->file->name == path)) own = own->caller.get();
+  const SourceLocation* own = place_in(path, fault);
   const syntax::Span span = own          ? syntax::Span{own->begin, own->end}
                             : fault.file ? import_of(path, text, *fault.file)
                                          : syntax::Span{};

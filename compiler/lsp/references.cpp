@@ -83,7 +83,8 @@ const Symbol& renamed_symbol(const Cursor& cursor) {
 }
 
 void check_is_name(const std::string& name) {
-  const syntax::Tokens tokens = syntax::tokens_of(syntax::make_source("", name));
+  const syntax::SourceFilePtr source = syntax::make_source("", name);
+  const syntax::Tokens tokens = syntax::tokens_of(source);
   if (syntax::is_reserved(name)) throw Refusal(fmt::format("`{}` is a reserved word", name));
   if (tokens[0].kind != syntax::TokenKind::name || tokens[0].text != name)
     throw Refusal(fmt::format("`{}` is not a name", name));

@@ -100,6 +100,11 @@ const SourceLocation& headline(const SourceLocation& location) {
   return in_library(location) && location.caller ? headline(*location.caller) : location;
 }
 
+const SourceLocation* place_in(const std::string& file, const SourceLocation& location) {
+  if (location.file && location.file->name == file) return &location;
+  return location.caller ? place_in(file, *location.caller) : nullptr;
+}
+
 std::string render(const Diagnostic& diagnostic) {
   const SourceLocation& first = headline(diagnostic.location);
   const bool is_warning = !diagnostic.code.empty();

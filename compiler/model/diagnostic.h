@@ -30,6 +30,8 @@ std::string position_of(const SourceLocation& location);  // file:line:column
 std::pair<size_t, size_t> line_and_column(const SourceLocation& location);
 // Where the user can act: for a place in the library, the line of theirs that led to it.
 const SourceLocation& headline(const SourceLocation& location);
+// The place in that file, or the line of it that led there. Null if there is none.
+const SourceLocation* place_in(const std::string& file, const SourceLocation& location);
 
 struct Diagnostic {
   SourceLocation location;

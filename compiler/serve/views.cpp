@@ -79,7 +79,7 @@ Json diagnostics_json(const std::vector<Diagnostic>& diagnostics, const std::str
               {"place", position_of(*place)},
               {"elsewhere", place->file && place->file->name != file}};
     // A fault in an imported file is marked at the line that led to it.
-    while (place && !(place->file && place->file->name == file)) place = place->caller.get();
+    place = place_in(file, *place);
     if (place) add_range(place->file->text, place->begin, place->end, json);
     all.push_back(std::move(json));
   }

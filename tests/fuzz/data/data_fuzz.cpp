@@ -4,22 +4,18 @@
 
 #include <cmath>
 #include <cstdint>
-#include <cstdio>
-#include <cstdlib>
 #include <string_view>
 
 #include "runtime/fit/output.h"
 #include "runtime/fit/read/read.h"
 #include "runtime/report/user_error.h"
+#include "tests/fuzz/data/pack.h"
+#include "tests/fuzz/require.h"
 
 namespace nines::fit {
 namespace {
 
-void require(bool holds, const char* what) {
-  if (holds) return;
-  std::fprintf(stderr, "broken: %s\n", what);
-  std::abort();
-}
+using test::require;
 
 std::string file_holding(std::string_view bytes) {
   static const int file = memfd_create("data", 0);
@@ -81,8 +77,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
   using namespace nines::fit;
   Dataset data;
   try {
-    data =
-        read_data({file_holding({reinterpret_cast<const char*>(bytes), size})}, options_for(size));
+    const std::string file = nines::test::packed({reinterpret_cast<const char*>(bytes), size});
+    data = read_data({file_holding(file)}, options_for(size));
   } catch (const nines::UserError&) {
     return 0;
   }

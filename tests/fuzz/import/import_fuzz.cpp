@@ -1,21 +1,12 @@
 // Any bytes are either refused with a UserError, or give a model that parses: the importer formats
 // what it writes, and a syntax error there is not caught here.
 #include <cstdint>
-#include <cstdio>
-#include <cstdlib>
 
 #include "compiler/import/import.h"
 #include "runtime/report/user_error.h"
+#include "tests/fuzz/require.h"
 
-namespace {
-
-void require(bool holds, const char* what) {
-  if (holds) return;
-  std::fprintf(stderr, "broken: %s\n", what);
-  std::abort();
-}
-
-}  // namespace
+using nines::test::require;
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
   using namespace nines::importer;

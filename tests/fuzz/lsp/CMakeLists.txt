@@ -1,0 +1,1 @@
+nines_fuzzer(lsp nines_lsp)

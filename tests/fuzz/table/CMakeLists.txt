@@ -1,0 +1,1 @@
+nines_fuzzer(table nines_elaborate)
