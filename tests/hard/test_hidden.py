@@ -41,18 +41,23 @@ class Hidden(CommandTest):
 
     def test_a_late_start_wins_a_race_that_the_usual_start_cannot(self):
         text = """
-            var down = false
-            var armed = false
-            event start when not down rate 1e-5 / h {{ down = true  armed = chance(0.5) }}
-            event arm when down and not armed rate 1e-8 / h {{ armed = true }}
-            event disarm when armed after {} {{ armed = false }}
-            event fix when down after {} {{ down = false  if armed {{ lose }}  armed = false }}"""
+            device Unit {{
+              var down = false
+              var armed = false
+              event start when not down rate 1e-5 / h {{ down = true  armed = chance(0.5) }}
+              event arm when down and not armed rate 1e-8 / h {{ armed = true }}
+              event disarm when armed after {} {{ armed = false }}
+              event fix when down after {} {{ down = false  if armed {{ lose }}  armed = false }}
+            }}
+            part units[{}] = Unit()"""
         short, long = "uniform(from: 40 h, to: 50 h)", "uniform(from: 100 h, to: 110 h)"
+        hurried = "uniform(from: 4000 h, to: 5000 h) speed if down then 100 else 1"
         outages = 10 * YEAR / (1e5 + 105)
-        for disarm, fix, window in ((short, long, 45), ("45 h", long, 45), (short, "105 h", 45),
+        for disarm, fix, window in ((short, long, 45), ("45 h", long, 45), (short, "105 h", 45), (hurried, long, 45),
                                     ("exponential(mean: 1 h)", long, 1)):
-            with self.subTest(disarm=disarm, fix=fix):
-                self.assert_found(text.format(disarm, fix), outages * 1e-8 * window)
+            for units in (1, 8):
+                with self.subTest(disarm=disarm, fix=fix, units=units):
+                    self.assert_found(text.format(disarm, fix, units), units * outages * 1e-8 * window)
 
     def test_a_rare_long_delay_that_no_variable_remembers(self):
         text = """

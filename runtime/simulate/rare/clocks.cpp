@@ -99,7 +99,6 @@ void Clocks::look_at(View& view) {
     // A law with run-time parameters has no median yet.
     const double wait =
         law.open.empty() ? quantile(law.distribution, 0.5) / law.speed : machine_.horizon / 1e5;
-    view.wait = std::max(view.wait, wait);
     if (wait > 0) shortest_wait_ = std::min(shortest_wait_, wait);
   }
   if (!view.is_hidden) return;
@@ -157,7 +156,8 @@ void Clocks::switched(int clock, int64_t member, bool running) {
   View& view = views_[clock];
   view.neighbours.switched(member, running);
   if (running && view.milestones) start(view, member);
-  if (!view.outlooks.empty()) note_outlook(view, member, running);
+  if (!view.outlooks.empty())
+    running ? void(started_.emplace_back(clock, member)) : set_outlook(view, member, 0);
   if (running && takes_a_coordinate(view)) draw_again(view, member, machine_.now());
   if (running || !view.milestones) return;
   view.milestones->timer.schedule(member, {.delay = infinity}, false);

@@ -65,6 +65,8 @@ class Clocks {
   void begin_mission();
   void switched(int clock, int64_t member, bool running);
   void changed_speed(int clock, int64_t member);
+  // After each step, when the clocks that it started have their speeds.
+  void note_outlooks();
   CutSets& cut_sets() { return cut_sets_; }
   // The delay that a model may read. The clock is a date from then on.
   double reveal(int clock, int64_t member);
@@ -119,6 +121,10 @@ class Clocks {
     int16_t phase = 0;
     bool is_revealed = false;
   };
+  struct Length {
+    double usual = 0;
+    Key size = 0;  // a digest of that and of its tail, roughly
+  };
   struct View {
     Timer* timer = nullptr;
     Neighbours neighbours;
@@ -130,14 +136,13 @@ class Clocks {
     bool is_summarised = false;   // its dates are many, so they are only waited for
     bool is_drawn_whole = false;  // atoms and all, so it has no hazard to go by
     double period = 0;
-    double wait = 0;  // of a brief clock: the longest median of its laws
     TableOptions options;
     std::vector<const HazardTable*> tables;  // of each law, or null if its numbers are open
     // Only if it has milestones or open numbers.
     std::unique_ptr<Milestones> milestones;
     std::vector<Member> members;
     // outlooks.cpp
-    std::vector<Key> law_sizes;
+    std::vector<Length> lengths;  // of each law
     std::vector<int> rivals;
     std::vector<int64_t> outlooks;  // of each member; empty if they would all be alike
   };
@@ -158,9 +163,10 @@ class Clocks {
 
   // outlooks.cpp
   void plan_outlooks(View& view);
-  void note_outlook(View& view, int64_t member, bool running);
+  void set_outlook(View& view, int64_t member, int outlook);
   int outlook_of(const View& view, int64_t member);
-  Key odds_against(const View& view, int64_t member, int rival);
+  double usual_wait(const View& view, int64_t member);
+  Key odds_of(const View& rival, const View& view, int64_t member);
 
   QueueMachine& machine_;
   const Abstraction& abstraction_;
@@ -170,7 +176,8 @@ class Clocks {
   std::vector<View> views_;
   std::vector<int> hidden_;
   std::vector<int> dated_;
-  std::vector<int> brief_;  // of the hidden
+  std::vector<int> brief_;                        // of the hidden
+  std::vector<std::pair<int, int64_t>> started_;  // in this step, if they have outlooks
   double shortest_wait_ = infinity;
   std::span<const uint64_t> coordinates_;
   std::map<std::pair<int, std::vector<double>>, HazardTables::Table> tables_;

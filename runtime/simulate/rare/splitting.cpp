@@ -411,6 +411,7 @@ void Splitting::take(Step step) {
   }
   if (keeps_history_) record({Happening::Kind::firing, step.clock, step.member, step.time});
   machine_.fire({step.time, step.clock, step.member});
+  clocks_->note_outlooks();
   if (keeps_history_) close_last_change();
 }
 
