@@ -68,7 +68,8 @@ struct ImportanceFunction {
   // routes are for a copy and not for a unit of weight.
   KeyMap<const StateImportance*> by_counts;
   StateImportance elsewhere;
-  double steps = infinity;  // that a mission with its copies should take
+  double steps = infinity;    // that a mission with its copies should take
+  double greatest_share = 1;  // of those steps, that one of its copies should take with all its own
 };
 
 }  // namespace nines::simulate

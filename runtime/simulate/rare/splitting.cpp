@@ -269,6 +269,7 @@ void Splitting::branch(const Particle& parent, double weight, double kept, Live 
   copy.is_mission = false;
   copy.soonest.reset();
   copy.last_key.reset();
+  if (parent.is_mission) first_step_of_copy_ = machine_.steps;
   machine_.trail().branch();
   const size_t history = history_.size();
   const double rewarded = survey_ ? survey_->rewarded : 0;
@@ -331,8 +332,11 @@ bool Splitting::split(Particle& particle, double copies, const Stay& stay, const
 }
 
 double Splitting::thinning(double copies) const {
-  const double spent =
-      static_cast<double>(machine_.steps - first_step_) / (leeway * importance_.steps);
+  const auto since = [&](int64_t step) { return static_cast<double>(machine_.steps - step); };
+  // A long mission has many copies, and one that multiplies should not hold up the rest.
+  const double of_copy =
+      machine_.trail().depth() > 0 ? since(first_step_of_copy_) / importance_.greatest_share : 0;
+  const double spent = std::max(since(first_step_), of_copy) / (leeway * importance_.steps);
   const double most = spent > 1 ? 1 / (spent * spent) : most_copies_at_once;
   return std::min(1.0, most / copies);
 }

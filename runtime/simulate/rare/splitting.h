@@ -147,6 +147,7 @@ class Splitting final : Watcher {
 
   int64_t mission_ = 0;
   int64_t first_step_ = 0;
+  int64_t first_step_of_copy_ = 0;  // the mission's own
   std::vector<Generation> generations_;
   Particle* moving_ = nullptr;
   Move move_;

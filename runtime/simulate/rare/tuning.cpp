@@ -132,6 +132,7 @@ ImportanceFunction Exploration::aimed(int64_t known_trials) {
             .for_last = is_slow ? for_a_slow_last_step : for_a_last_step},
            importance);
   importance.steps = 3 * steps_;
+  if (!is_slow) importance.greatest_share = std::min(1.0, 2 * first_copies / usual_copies());
   return importance;
 }
 
