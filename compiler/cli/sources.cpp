@@ -113,8 +113,10 @@ fs::path without_links(const std::string& tree, const fs::path& path) {
 // The path from the repository's top.
 std::string path_in(const std::string& tree, const std::string& path) {
   const bool from_here = path.starts_with("./") || path.starts_with("../");
-  if (!from_here && git({"cat-file", "-e", tree + ":" + without_links(tree, path).string()}))
-    return path;
+  if (!from_here) {
+    const fs::path target = without_links(tree, path);
+    if (git({"cat-file", "-e", tree + ":" + target.string()})) return path;
+  }
   const std::string prefix = git({"rev-parse", "--show-prefix"}).value_or("");
   const fs::path whole = prefix.substr(0, prefix.find('\n')) + path;
   // After a link, `..` is the parent of its target.

@@ -10,7 +10,7 @@
 #include "runtime/fit/cautions.h"
 #include "runtime/fit/curves.h"
 #include "runtime/fit/estimators.h"
-#include "runtime/fit/read/parallel.h"
+#include "runtime/host/parallel.h"
 #include "runtime/report/progress.h"
 
 namespace nines::fit {
@@ -171,7 +171,7 @@ std::vector<std::string> family_names() {
 std::vector<GroupResult> fit_data(const Dataset& data, const FitOptions& options) {
   std::vector<GroupResult> results(data.groups.size());
   report::ProgressBar progress;
-  parallel_for(results.size(), options.threads, [&](size_t i) {
+  for_each_index(results.size(), options.threads, [&](size_t i) {
     progress.show(static_cast<double>(i) / static_cast<double>(results.size()), "fitting");
     results[i] = GroupFitter(data.kind, data.groups[i], options).run();
   });

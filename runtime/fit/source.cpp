@@ -5,8 +5,8 @@
 #include <set>
 
 #include "runtime/fit/output.h"
-#include "runtime/fit/read/parallel.h"
 #include "runtime/fit/read/text.h"
+#include "runtime/host/parallel.h"
 #include "runtime/report/escape.h"
 #include "runtime/report/progress.h"
 
@@ -61,7 +61,7 @@ class Definitions {
     const size_t count = make_room(file);
     std::vector<std::string> lists(defined_.size());
     report::ProgressBar progress;
-    parallel_for(lists.size(), threads, [&](size_t i) {
+    for_each_index(lists.size(), threads, [&](size_t i) {
       progress.show(static_cast<double>(i) / static_cast<double>(lists.size()), "drawing");
       lists[i] = draws_source(defined_[i], count);
     });

@@ -6,4 +6,4 @@ foreach(name uchardet utf8proc expat archive lzma bz2 nettle z zstd)
   list(APPEND libraries ${${variable}})
 endforeach()
 
-nines_library(fit_read nines_text nines_report ${libraries})
+nines_library(fit_read nines_host nines_text nines_report ${libraries})

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <atomic>
 
-#include "runtime/fit/read/parallel.h"
 #include "runtime/fit/read/readers.h"
+#include "runtime/host/parallel.h"
 #include "runtime/report/escape.h"
 #include "runtime/report/progress.h"
 #include "runtime/report/user_error.h"
@@ -60,7 +60,7 @@ DataKind read_files(ReadSession& reading) {
   const std::unique_ptr<RowReader> reader = reader_for(kind, reading);
   const bool at_once = kind == DataKind::drive_stats;
   std::vector<ReadSession> branches(at_once ? files.size() : 0, reading.branch());
-  parallel_for(files.size(), at_once ? reading.options.threads : 1, [&](size_t i) {
+  for_each_index(files.size(), at_once ? reading.options.threads : 1, [&](size_t i) {
     if (i == 0) return reader->read(first);
     DataTable table(files[i], at_once ? branches[i] : reading);
     if (const DataKind found = kind_of(table, reading.options); found != kind) {
