@@ -66,7 +66,6 @@ class Compilation {
     Compiled& compiled = compiled_[sampling];
     if (!compiled.entry) {
       EmittedKernel emitted = emit(plan(sampling));
-
       compiled = {std::move(emitted.program), kernels_.entry(emitted.assembly, stop)};
     }
     return {&compiled.program, compiled.entry};
