@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(nines VERSION 0.1.0 DESCRIPTION "A language and compiler for the reliability of storage"
+project(nines VERSION 0.2.0 DESCRIPTION "A language and compiler for the reliability of storage"
         LANGUAGES C CXX)
 
 include(cmake/Options.cmake)

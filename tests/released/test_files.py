@@ -10,7 +10,7 @@ from command import NINES, CommandTest
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/pool.nines"))
 RUN = ("--cpu", "baseline", "--sampling", "plain", "--missions", 200_000, "--sweep", "spares=1,2")
-HELD = {"0.1.0": 263_666}
+HELD = {"0.1.0": 263_666, "0.2.0": 51_951}
 FIRMWARE = 1.003e-09  # the losses of firmware.nines, by the renewal equation
 
 
@@ -54,6 +54,35 @@ class Released(CommandTest):
         again = self.call(NINES, *run)
         self.assertNotIn("done again", again.stderr)
         self.assertEqual(again.stdout, done.stdout)
+
+    def test_weighted_missions_of_later_releases_are_kept(self):
+        for release in RELEASES[1:]:
+            shutil.copytree(release, self.folder, dirs_exist_ok=True)
+            run = ("run", "firmware.nines", "--cpu", "baseline", "--format", "json", "--checkpoint", "firmware.ckpt")
+            done = self.call(NINES, *run)
+            self.assertIn("resuming from", done.stderr)
+            self.assertNotIn("done again", done.stderr)
+            self.assert_close(json.loads(done.stdout)["runs"][0]["measures"]["m"]["value"], FIRMWARE, 0.03)
+
+    def test_every_model_loads(self):
+        for model in Path(__file__).parent.glob("*/*.nines"):
+            with self.subTest(model):
+                self.nines("check", model)
+
+    def test_models_give_what_was_saved(self):
+        """MODEL.QUESTION.json is the result of MODEL.nines, with the flag of that name."""
+        for path in Path(__file__).parent.glob("*/*.*.json"):
+            with self.subTest(path):
+                whole = json.loads(path.read_text())
+                (saved,) = whole["runs"]
+                model = path.with_name(path.name.split(".")[0] + ".nines")
+                settings = [f"--sweep={name}={saved['params'][name]}" for name in whole.get("swept", [])]
+                (run,) = self.json("diff", path, model, "--precision", "5%", *settings)["runs"]
+                self.assertEqual(len(run["measures"]), len(saved["measures"]))
+                for both, old in zip(run["measures"], saved["measures"].values()):
+                    self.assertEqual(both["old"]["value"], old["value"])
+                    slack = sum(side["high"] - side["low"] for side in (both["old"], both["new"]))
+                    self.assertLessEqual(abs(both["new"]["value"] - old["value"]), 2 * slack + 1e-6 * old["value"])
 
     def assert_alike(self, new, old):
         """A seed's digits may change between releases."""
