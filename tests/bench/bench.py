@@ -1,9 +1,11 @@
 #!/usr/bin/env python3
 """Times the simulation engine, as whole processes. usage: bench.py NINES [SECTION ...]
 
+answers    seconds to 1% for the models of tests/hard, and for a sweep
 baseline   how many times sooner than hand-written C++ (baseline.cpp) one thread reaches the same precision
 threads    two threads against one
 rare       seconds to a given precision for losses that plain sampling never sees
+twins      library models beside the same written by hand
 shapes     library models of other shapes, with all passes and without some
 scale      time and memory for farms of growing size
 start      time to load, compile and answer a small model
@@ -20,6 +22,7 @@ from typing import Callable
 
 HERE = Path(__file__).resolve().parent
 MODELS = HERE.parent / "models"
+EXAMPLES = HERE.parents[1] / "examples"
 PLAIN = ["--sampling", "plain", "--threads", "1"]
 REPEATS = 3
 
@@ -58,6 +61,25 @@ def first_measure(run: Run) -> tuple[float, float]:
 def has_cpu(nines: str, cpu: str) -> bool:
     command = [nines, "run", MODELS / "wide_code.nines", *PLAIN, "--missions", "1", "--cpu", cpu]
     return subprocess.run(command, capture_output=True).returncode == 0
+
+
+def answers(nines: str) -> None:
+    times = sorted((simulate(nines, model, repeats=1).seconds, model.stem) for model in (HERE.parent / "hard").glob("*.nines"))
+    for share in (0.1, 0.5, 0.9, 1):
+        seconds, name = times[round(share * (len(times) - 1))]
+        print(f"{share:4.0%} of {len(times)} models within {seconds:5.2f} s ({name})")
+    raid6 = EXAMPLES / "raid6.nines"
+    print(f"raid6 {simulate(nines, raid6).seconds:.2f} s")
+    print(f"raid6 at 12 widths {simulate(nines, raid6, '--sweep', 'width=4..15').seconds:.2f} s")
+
+
+def twins(nines: str) -> None:
+    like_ours = ("--set", "life=xin_idema", "--set", "rebuild=5.76 h")
+    for name, twin, settings in (("latent_defects", "elerath/group", ()), ("declustered_farm", "xin/farm", like_ours)):
+        flags = ("--measure", "n=losses(6 y)")
+        costs = [microseconds_a_mission(nines, MODELS / f"{name}.nines", *flags)]
+        costs.append(microseconds_a_mission(nines, EXAMPLES / f"studies/{twin}.nines", *flags, *settings))
+        print(f"{name:18} {costs[0]:6.2f} microseconds a mission by hand, {costs[1]:6.2f} with the library")
 
 
 def baseline(nines: str) -> None:
@@ -112,7 +134,6 @@ def shapes(nines: str) -> None:
 
 
 def scale(nines: str) -> None:
-    # The farm's own rule adds up every rebuild under way at each failure, and those grow with it too.
     questions = {"with its loss rule": "n=losses(6 y)", "without": "n=average(count(disks.failed), 6 y)"}
     for title, question in questions.items():
         farm = [MODELS / "declustered_farm.nines", *PLAIN, "--measure", question, "--set"]
@@ -130,7 +151,7 @@ def start(nines: str) -> None:
         print(f"{model.stem:18} {1e3 * run.seconds:4.0f} ms {run.megabytes:4.0f} MB")
 
 
-SECTIONS: dict[str, Callable[[str], None]] = {f.__name__: f for f in (baseline, threads, rare, shapes, scale, start)}
+SECTIONS: dict[str, Callable[[str], None]] = {f.__name__: f for f in (answers, rare, baseline, threads, twins, shapes, scale, start)}
 
 
 def main(nines: str, *sections: str) -> None:
